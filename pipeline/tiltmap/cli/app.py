@@ -1,0 +1,63 @@
+"""The `tiltmap` command: its subcommands, and how failures become an exit status."""
+
+import io
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from tiltmap._version import __version__
+from tiltmap.cli import fetch, inspect, run, site, study
+from tiltmap.cli.console import messages
+from tiltmap.errors import InputError, TiltmapError, TiltmapWarning
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Examples:\n\ntiltmap run --country Iraq\n\ntiltmap site --at 33.3 44.4\n\n"
+    "tiltmap run era5_*.nc --bbox 35 25 50 40",
+)
+app.command(epilog=run.EXAMPLES)(run.run)
+app.command(epilog=site.EXAMPLES)(site.site)
+app.command(epilog=inspect.EXAMPLES)(inspect.inspect)
+app.add_typer(fetch.app, name="fetch")
+app.add_typer(study.app, name="study")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tiltmap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _describe(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Map the tilt at which a solar panel collects most, and what it gains over lying flat."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Exits with 0, with 2 for a fault in the input or options, else with 1."""
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows has a legacy code page, which lacks "²" and Arabic letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", TiltmapWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="tiltmap")
+        except TiltmapError as error:
+            messages.print(f"Error: {error}", style="red")
+            sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    messages.print(f"Warning: {message}", style="yellow")

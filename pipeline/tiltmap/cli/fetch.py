@@ -1,0 +1,5 @@
+"""`tiltmap fetch`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,7 @@
+"""`tiltmap inspect`."""
+
+EXAMPLES = ""
+
+
+def inspect() -> None:
+    raise NotImplementedError

@@ -1,0 +1,108 @@
+"""Flags made from the settings, so that a flag, a config key and a keyword cannot drift apart."""
+
+import inspect
+from collections.abc import Callable, Collection
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+import typer
+from pydantic.fields import FieldInfo
+
+from tiltmap.settings.base import Settings
+
+Command = Callable[..., None]
+
+Inputs = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="INPUT",
+        help="Files, globs or folders. Default: the built-in MERRA-2 data.",
+        show_default=False,
+    ),
+]
+Config = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="TOML file that can hold every option. Flags win."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+
+_TOPICS = {
+    "Where": ("bbox", "country", "at", "resolution"),
+    "Sky, ground and mounting": (
+        "sky", "albedo", "min_tilt", "max_tilt", "azimuth", "gcr", "seasons", "min_coverage",
+    ),
+    "Further questions": (
+        "schedules", "classify_days", "clear_from", "cloudy_up_to", "trackers", "rotation_limit",
+    ),
+    "Output": ("out", "overwrite", "formats", "zones", "zone_name", "sites"),
+    "Computing": ("workers", "scheduler"),
+}  # fmt: skip
+_OTHER_TOPIC = "What the file does not say"
+_CONFIG_ONLY = ("cluster",)
+
+
+def flags_for(
+    *groups: type[Settings], without: Collection[str] = ()
+) -> Callable[[Command], Command]:
+    """Give a command with a `**flags` parameter one flag for each field of `groups`.
+
+    A flag that the user leaves out arrives as None, so that a config file can fill it.
+    """
+    fields = {
+        name: field
+        for group in groups
+        for name, field in group.model_fields.items()
+        if name not in without and name not in _CONFIG_ONLY
+    }
+
+    def add_flags(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        order = [*_TOPICS, _OTHER_TOPIC]
+        names = sorted(fields, key=lambda name: order.index(_topic(name)))
+        flags = [_flag(name, fields[name]) for name in names]
+        command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in own + flags}
+        return command
+
+    return add_flags
+
+
+def _topic(name: str) -> str:
+    return next((topic for topic, names in _TOPICS.items() if name in names), _OTHER_TOPIC)
+
+
+def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
+    extra: Any = field.json_schema_extra or {}
+    plain_default = not isinstance(field.default, bool | tuple | dict | NoneType)
+    flag = "--" + name.replace("_", "-")
+    # A setting that is None until given has three states, so its flag needs a negative form.
+    if field.annotation == bool | None:
+        flag += f"/--no-{flag[2:]}"
+    option = typer.Option(
+        flag,
+        help=f"{field.description} Default: {field.default}."
+        if plain_default
+        else field.description,
+        metavar=extra.get("metavar"),
+        rich_help_panel=_topic(name),
+        show_default=False,
+    )
+    annotation: Any = Annotated[_flag_type(field.annotation) | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _flag_type(annotation: Any) -> Any:
+    """The type that Typer parses. Anything subtle stays text, for the settings to validate."""
+    if get_origin(annotation) in (Union, UnionType):
+        kinds = [kind for kind in get_args(annotation) if kind is not NoneType]
+        return _flag_type(kinds[0]) if len(kinds) == 1 else str
+    if get_origin(annotation) is dict or Ellipsis in get_args(annotation):
+        return list[str]
+    if get_origin(annotation) is tuple or annotation in (bool, int, float, Path):
+        return annotation
+    return str

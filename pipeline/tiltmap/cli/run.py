@@ -1,0 +1,7 @@
+"""`tiltmap run`."""
+
+EXAMPLES = ""
+
+
+def run() -> None:
+    raise NotImplementedError

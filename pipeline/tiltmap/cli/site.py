@@ -1,0 +1,7 @@
+"""`tiltmap site`."""
+
+EXAMPLES = ""
+
+
+def site() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`tiltmap study`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,1 @@
+"""Countries, coasts and the masks made from them, all offline."""

@@ -1,0 +1,1 @@
+"""Carrying a lazy result to disk: schedulers, resumable tiles and whole-or-nothing output."""

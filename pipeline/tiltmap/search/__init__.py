@@ -1,0 +1,1 @@
+"""The compiled search for the best tilt, and the xarray and Dask layer over it."""

@@ -1,0 +1,110 @@
+"""Settings of `open_radiation`: which part of the input to take, and what it does not say."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from tiltmap.settings.base import Settings, did_you_mean, option
+
+HOME_BBOX = (35.0, 25.0, 50.0, 40.0)
+QUANTITIES = ("ghi", "dhi", "bhi", "dni", "albedo")
+
+
+class ReadSettings(Settings):
+    bbox: tuple[float, float, float, float] | None = option(
+        None, "Extent in degrees. West above east crosses the antimeridian.", "W S E N"
+    )
+    country: str | None = option(None, "Take the extent of this country and mask the rest.", "NAME")
+    at: tuple[float, float] | None = option(
+        None,
+        "One place: the cell that holds it, or the position of a table that gives none.",
+        "LAT LON",
+    )
+    albedo: Annotated[float, Field(ge=0, le=1)] | Path | None = option(
+        None,
+        "Ground reflectance: a number from 0 to 1, or a raster. Default: the input's, else 0.2.",
+        "X|FILE",
+    )
+    resolution: float = option(
+        0.25, "Cell size to which the built-in data is interpolated.", "DEGREES", ge=0.005, le=3
+    )
+    variable: dict[str, str] = option(
+        {},
+        f"Which variable or column holds a quantity ({', '.join(QUANTITIES)}). Repeatable.",
+        "ghi=NAME",
+    )
+    units: str | None = option(
+        None, "Units of the radiation, such as W/m2 or kWh/m2/day, in place of the file's.", "U"
+    )
+    time_label: Literal["start", "middle", "end", "instant"] | None = option(
+        None, "What a time stamp marks: start, middle, end or instant.", "LABEL"
+    )
+    clock: str | None = option(
+        None, "Clock of the time stamps: UTC, an offset (+03:00), Asia/Baghdad, or solar.", "ZONE"
+    )
+    accumulated: bool | None = option(
+        None, "Whether values are running totals since midnight, as in ERA5-Land."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(
+        None, "Order of day, month and year in a table: dmy, mdy or ymd.", "ORDER"
+    )
+    decimal: Literal[".", ","] | None = option(
+        None, "Decimal mark of a table: a point or a comma.", "MARK"
+    )
+    encoding: str | None = option(None, "Text encoding of a table, such as cp1256.", "NAME")
+    sheet: str | None = option(None, "Sheet of a workbook that holds the radiation.", "NAME")
+
+    @field_validator("bbox")
+    @classmethod
+    def _check_bbox(cls, bbox: tuple[float, ...]) -> tuple[float, ...]:
+        west, south, east, north = bbox
+        if not -90 <= south <= north <= 90:
+            raise ValueError("the order is W S E N, with south below north, from -90 to 90")
+        if not (-180 <= west <= 360 and -180 <= east <= 360 and east - west <= 360):
+            raise ValueError("longitudes run from -180 to 180, or from 0 to 360")
+        return bbox
+
+    @field_validator("at")
+    @classmethod
+    def _check_place(cls, at: tuple[float, float]) -> tuple[float, float]:
+        if not (-90 <= at[0] <= 90 and -180 <= at[1] <= 360):
+            raise ValueError("give the latitude (-90 to 90), then the longitude (-180 to 180)")
+        return at
+
+    @field_validator("albedo", mode="before")
+    @classmethod
+    def _number_or_path(cls, value: Any) -> Any:
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            return value
+        if not 0 <= number <= 1:
+            raise ValueError("an albedo is a share, from 0 to 1")
+        return number
+
+    @field_validator("variable", mode="before")
+    @classmethod
+    def _parse_pairs(cls, value: Any) -> Any:
+        pairs = [value] if isinstance(value, str) else value
+        if isinstance(pairs, list | tuple):
+            if not all("=" in str(pair) for pair in pairs):
+                raise ValueError("write it as QUANTITY=NAME, such as ghi=ssrd")
+            return dict(str(pair).split("=", 1) for pair in pairs)
+        return value
+
+    @field_validator("variable")
+    @classmethod
+    def _check_quantities(cls, names: dict[str, str]) -> dict[str, str]:
+        for quantity in names:
+            if quantity.lower() not in QUANTITIES:
+                raise ValueError(
+                    f"'{quantity}' is no quantity.{did_you_mean(quantity, QUANTITIES)}"
+                )
+        return {quantity.lower(): name for quantity, name in names.items()}
+
+    @model_validator(mode="after")
+    def _check_one_extent(self) -> Self:
+        if self.at and self.bbox:
+            raise ValueError("--at takes one place and --bbox an area. Give one of them")
+        return self

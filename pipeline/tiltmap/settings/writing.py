@@ -1,0 +1,29 @@
+"""Settings of `write`: the formats, and the zones and sites to tabulate."""
+
+from pathlib import Path
+
+from pydantic import field_validator
+
+from tiltmap.settings.base import Settings, Words, choose, option
+
+FORMATS = ("netcdf", "geotiff", "png", "html", "csv")
+
+
+class WriteSettings(Settings):
+    out: Path = option(Path("outputs"), "Folder for the results.", "DIR")
+    overwrite: bool = option(False, "Replace an earlier result of other inputs or settings.")
+    formats: Words = option(
+        FORMATS, f"Comma-separated, of {', '.join(FORMATS)}. Default: all.", "LIST"
+    )
+    zones: Path | None = option(
+        None, "Areas to tabulate and outline: GeoJSON, Shapefile or GeoPackage.", "FILE"
+    )
+    zone_name: str | None = option(None, "Field of the zones file that names each zone.", "FIELD")
+    sites: Path | None = option(
+        None, "Places to tabulate: a table of name, latitude and longitude.", "FILE"
+    )
+
+    @field_validator("formats")
+    @classmethod
+    def _check_formats(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return choose(names, FORMATS)

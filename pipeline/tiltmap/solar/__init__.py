@@ -1,0 +1,1 @@
+"""Physics on plain arrays and numbers. No I/O and no Dask."""

@@ -1,0 +1,44 @@
+"""The diffuse share of global horizontal radiation, where the input does not give it.
+
+Erbs, Klein and Duffie (1982), Solar Energy 28(4), 293-302. `clearness` is the global radiation
+over the extraterrestrial radiation on the horizontal in the same period, and `sunset` is the
+sunset hour angle in radians. Each function takes and gives plain numbers.
+"""
+
+import math
+
+from numba.extending import register_jitable
+
+SHORT_DAY = math.radians(81.4)
+"""Up to this sunset hour angle, the winter correlations apply."""
+
+
+@register_jitable
+def erbs_hourly(clearness: float) -> float:
+    k = clearness
+    if k <= 0.22:
+        return 1.0 - 0.09 * k
+    if k <= 0.8:
+        return 0.9511 + k * (-0.1604 + k * (4.388 + k * (-16.638 + k * 12.336)))
+    return 0.165
+
+
+@register_jitable
+def erbs_daily(clearness: float, sunset: float) -> float:
+    k = clearness
+    if sunset <= SHORT_DAY:
+        if k >= 0.715:
+            return 0.143
+        return 1.0 + k * (-0.2727 + k * (2.4495 + k * (-11.9514 + k * 9.3879)))
+    if k >= 0.722:
+        return 0.175
+    return min(1.0 + k * (0.2832 + k * (-2.5557 + k * 0.8448)), 1.0)
+
+
+@register_jitable
+def erbs_monthly(clearness: float, sunset: float) -> float:
+    """Fitted for a clearness of 0.3 to 0.8. Above that it is held; below, it rises to 1."""
+    k = min(clearness, 0.8)
+    if sunset <= SHORT_DAY:
+        return min(1.391 + k * (-3.560 + k * (4.189 - k * 2.137)), 1.0)
+    return min(1.311 + k * (-3.022 + k * (3.427 - k * 1.821)), 1.0)

@@ -1,0 +1,124 @@
+"""Where the sun is. Angles are in radians unless their name ends in `_degrees`.
+
+`ephemeris` works on arrays of times. The other functions are NumPy expressions, which take numbers
+or arrays from Python and are compiled into the kernel that calls them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+SOLAR_CONSTANT = 1366.1
+"""W/m², the value that pvlib uses."""
+
+Values = Any
+"""A float, or an array of floats."""
+
+
+class Ephemeris(NamedTuple):
+    declination: NDArray[np.float64]
+    greenwich_hour_angle: NDArray[np.float64]
+    """From -π to π. Add the longitude to get a place's hour angle, which is 0 at solar noon."""
+    dni_extra: NDArray[np.float64]
+    """Irradiance at the top of the atmosphere, facing the sun, in W/m²."""
+
+
+def ephemeris(times: NDArray[np.datetime64]) -> Ephemeris:
+    """The sun's place at UTC times, from pvlib's Solar Position Algorithm (Reda and Andreas).
+
+    The algorithm runs once for each midnight that is needed. Declination, distance and the
+    equation of time are linear between midnights to within 0.001°.
+    """
+    days = (times - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+    midnights = np.union1d(np.floor(days), np.floor(days) + 1)
+    declination, time_equation, distance = (
+        np.interp(days, midnights, values) for values in _at_midnights(midnights)
+    )
+    hour_angle = wrap_angle(2 * np.pi * (days % 1 - 0.5) + time_equation)
+    return Ephemeris(declination, hour_angle, SOLAR_CONSTANT / distance**2)
+
+
+def _at_midnights(days: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    from pvlib import spa
+
+    seconds = days * 86400.0
+    earth_clock_lag = 67.0
+    sidereal, right_ascension, declination = spa.solar_position_numpy(
+        seconds, 0, 0, 0, 0, 0, earth_clock_lag, 0, 0, sst=True
+    )
+    time_equation = wrap_angle(np.radians(sidereal - right_ascension) + np.pi)
+    distance = spa.earthsun_distance(seconds, earth_clock_lag, 0)
+    return np.radians(declination), time_equation, distance
+
+
+@register_jitable
+def wrap_angle(angle: Values) -> Values:
+    """The same direction, from -π to π."""
+    return angle - 2 * np.pi * np.floor(angle / (2 * np.pi) + 0.5)
+
+
+@register_jitable
+def sun_direction(
+    latitude: Values, declination: Values, hour_angle: Values
+) -> tuple[Values, Values, Values]:
+    """The unit vector to the sun as (up, east, north). `up` is the cosine of the zenith angle."""
+    return direction_from_sines(
+        np.sin(latitude), np.cos(latitude),
+        np.sin(declination), np.cos(declination),
+        np.sin(hour_angle), np.cos(hour_angle),
+    )  # fmt: skip
+
+
+@register_jitable
+def direction_from_sines(
+    sin_lat: Values,
+    cos_lat: Values,
+    sin_dec: Values,
+    cos_dec: Values,
+    sin_ha: Values,
+    cos_ha: Values,
+) -> tuple[Values, Values, Values]:
+    """`sun_direction` for a caller that has the sines and cosines already."""
+    up = sin_lat * sin_dec + cos_lat * cos_dec * cos_ha
+    east = -cos_dec * sin_ha
+    north = cos_lat * sin_dec - sin_lat * cos_dec * cos_ha
+    return up, east, north
+
+
+@register_jitable
+def sunset_hour_angle(latitude: Values, declination: Values) -> Values:
+    """ωs = arccos(-tan φ tan δ): 0 in polar night and π in polar day."""
+    return np.arccos(np.minimum(np.maximum(-np.tan(latitude) * np.tan(declination), -1.0), 1.0))
+
+
+@register_jitable
+def daily_mean_cos_zenith(latitude: Values, declination: Values) -> Values:
+    """The 24-hour mean of max(cos θz, 0). Times `dni_extra`, it is the extraterrestrial flux."""
+    sunset = sunset_hour_angle(latitude, declination)
+    return (
+        sunset * np.sin(latitude) * np.sin(declination)
+        + np.sin(sunset) * np.cos(latitude) * np.cos(declination)
+    ) / np.pi
+
+
+@register_jitable
+def mean_cos_zenith(latitude: Values, declination: Values, start: Values, end: Values) -> Values:
+    """The mean of max(cos θz, 0) between two hour angles, which may be days apart."""
+    return (
+        _cos_zenith_integral(latitude, declination, end)
+        - _cos_zenith_integral(latitude, declination, start)
+    ) / (end - start)
+
+
+@register_jitable
+def _cos_zenith_integral(latitude: Values, declination: Values, hour_angle: Values) -> Values:
+    sunset = sunset_hour_angle(latitude, declination)
+    today = wrap_angle(hour_angle)
+    lit = np.minimum(np.maximum(today, -sunset), sunset)
+    return (
+        (hour_angle - today) * daily_mean_cos_zenith(latitude, declination)
+        + lit * np.sin(latitude) * np.sin(declination)
+        + np.sin(lit) * np.cos(latitude) * np.cos(declination)
+    )

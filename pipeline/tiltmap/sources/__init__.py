@@ -1,0 +1,1 @@
+"""Readers: each turns a provider's files into the same radiation Dataset."""

@@ -1,0 +1,1 @@
+"""Four published methods, built on the package's own physics."""

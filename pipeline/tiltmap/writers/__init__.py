@@ -1,0 +1,1 @@
+"""Output formats. They know the result Dataset and nothing before it."""
