@@ -1,0 +1,177 @@
+"""An output folder: held by one run at a time, and changed whole or not at all.
+
+Files are written to a staging folder. Publishing writes the next manifest as a journal, moves the
+earlier files aside and the staged ones in, and then renames the journal to be the manifest. While
+the journal exists the moves can be undone, by this run or, after a kill, by the next.
+"""
+
+import os
+import shutil
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+
+from filelock import FileLock, Timeout
+
+from tiltmap.errors import InputError
+from tiltmap.running.disk import (
+    files_below,
+    flush,
+    move,
+    remove_if_empty,
+    writable_folder,
+    writing_to,
+)
+from tiltmap.running.manifest import Manifest, Stamp
+
+MANIFEST = ".tiltmap.json"
+WORK = ".tiltmap-work"
+_ADVICE = "Choose another --out."
+
+
+class OutputFolder:
+    """Made by `claim`, which holds the lock."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.work = path / WORK
+        self.staging = self.work / "new"
+        self._aside = self.work / "old"
+        self._journal = self.work / "journal.json"
+
+    def earlier(self) -> Manifest:
+        """The earlier result, less the files that have been deleted since."""
+        manifest = Manifest.read(self.path / MANIFEST)
+        files = {name: stamp for name, stamp in manifest.files.items() if self._taken(name)}
+        return Manifest(identity=manifest.identity, files=files)
+
+    def check(self, identity: str, overwrite: bool, names: Collection[str] = ()) -> None:
+        """Raise InputError unless a result with files of these names may be published here."""
+        earlier = self.earlier()
+        if earlier.files and earlier.identity != identity and not overwrite:
+            raise InputError(
+                f"{self.path} holds a result of other inputs or settings, or of another tiltmap"
+                " version. Add --overwrite to replace it, or choose another --out."
+            )
+        for name in names:
+            self._check_name(name, earlier.files.get(name), overwrite)
+        for parent in sorted({(self.path / name).parent for name in (*names, *earlier.files)}):
+            with writable_folder(parent, _ADVICE):
+                pass
+
+    def publish(self, identity: str, overwrite: bool) -> list[Path]:
+        """Move the staged files in. Those of an earlier result go if it has another identity."""
+        names = files_below(self.staging)
+        self.check(identity, overwrite, names)
+        earlier = self.earlier()
+        replaced = [name for name in names if name in earlier.files]
+        others = {name: stamp for name, stamp in earlier.files.items() if name not in replaced}
+        kept, stale = (others, {}) if earlier.identity == identity else ({}, others)
+        # A stale file that the user has changed is now the user's own.
+        leaving = replaced + [name for name, stamp in stale.items() if stamp.fits(self.path / name)]
+        for name in names:
+            flush(self.staging / name)
+        staged = {name: Stamp.of(self.staging / name) for name in names}
+        self._begin(Manifest(identity=identity, files=kept | staged, latest=names))
+        # Out before in, so that two results are never mixed. The top level is the first to go and
+        # the last to come, so that whoever finds tiltmap.nc finds the rest.
+        for name in sorted(leaving, key=_depth):
+            move(self.path / name, self._aside / name)
+        for name in sorted(names, key=_depth, reverse=True):
+            move(self.staging / name, self.path / name)
+        move(self._journal, self.path / MANIFEST)
+        self._prune(leaving)
+        return [self.path / name for name in names]
+
+    def reset(self) -> None:
+        """Undo a publication that did not finish, and drop what was staged."""
+        if self._journal.exists():
+            self._undo()
+        for folder in (self.staging, self._aside):
+            if folder.exists():
+                shutil.rmtree(folder)
+
+    def _undo(self) -> None:
+        """Safe to repeat, as it can be killed too."""
+        journal = Manifest.read(self._journal)
+        for name, stamp in journal.files.items():
+            moved_in = name in journal.latest and not (self.staging / name).exists()
+            if moved_in and stamp.fits(self.path / name):
+                move(self.path / name, self.staging / name)
+        for name in sorted(files_below(self._aside), key=_depth, reverse=True):
+            if not self._taken(name):
+                move(self._aside / name, self.path / name)
+        self._prune(journal.files)
+        self._journal.unlink()
+
+    def _begin(self, manifest: Manifest) -> None:
+        draft = self._journal.with_suffix(".draft")
+        draft.write_text(manifest.model_dump_json(), "utf-8")
+        flush(draft)
+        move(draft, self._journal)
+
+    def _check_name(self, name: str, stamp: Stamp | None, overwrite: bool) -> None:
+        path = self.path / name
+        if not self._taken(name):
+            return
+        if stamp is None or path.is_dir():
+            raise InputError(
+                f"{path} is in the way. tiltmap has no record of writing it, so will not replace"
+                " it. Move it, or choose another --out."
+            )
+        if not overwrite and not stamp.fits(path):
+            raise InputError(
+                f"{path} has changed since tiltmap wrote it. Move it, or add --overwrite to"
+                " replace it."
+            )
+
+    def _taken(self, name: str) -> bool:
+        return os.path.lexists(self.path / name)
+
+    def _prune(self, names: Iterable[str]) -> None:
+        """Remove the subfolders that the going of these files has left empty."""
+        parents = {parent for name in names for parent in PurePosixPath(name).parents[:-1]}
+        for parent in sorted(parents, reverse=True):
+            remove_if_empty(self.path / parent)
+
+
+@contextmanager
+def claim(path: Path) -> Iterator[OutputFolder]:
+    """Hold the folder at `path`, with an empty staging folder. Raises InputError if that fails."""
+    folder = OutputFolder(path)
+    with writable_folder(path, _ADVICE), _locked(folder):
+        with writing_to(path):
+            folder.reset()
+            folder.staging.mkdir()
+        try:
+            yield folder
+        finally:
+            with writing_to(path):
+                folder.reset()
+
+
+@contextmanager
+def _locked(folder: OutputFolder) -> Iterator[None]:
+    """The system releases this lock when its process dies, so a kill leaves none to clear."""
+    path = folder.work / "lock"
+    lock = FileLock(path, timeout=0)
+    try:
+        with writable_folder(folder.work, _ADVICE):
+            lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another tiltmap run is writing to {folder.path}. Wait for it to end, or choose"
+            " another --out."
+        ) from None
+    try:
+        yield
+    finally:
+        # Removed while held, so that it cannot be a later run's. On Windows, release removes it.
+        with suppress(OSError):
+            path.unlink()
+        lock.release()
+        remove_if_empty(folder.work)
+
+
+def _depth(name: str) -> int:
+    return name.count("/")
