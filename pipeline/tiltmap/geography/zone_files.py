@@ -1,0 +1,170 @@
+"""Opening a GeoJSON, Shapefile or GeoPackage, zipped or not, as one table of features."""
+
+import json
+import shutil
+import warnings
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+import pyogrio
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from tiltmap.errors import InputError, TiltmapWarning
+
+MAX_BYTES = 1_000_000_000
+MAX_ZONES = 50_000
+
+_FORMATS = (".geojson", ".json", ".shp", ".gpkg")
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# GDAL picks a driver by content, and some of its drivers follow links to other files and hosts.
+_SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3"}
+
+
+def read_features(path: Path, choice: str | None) -> tuple[GeoDataFrame, str | None]:
+    """The features of `path`, and the field that `choice` (FIELD or LAYER:FIELD) names."""
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Check --zones.")
+    try:
+        if path.suffix.lower() != ".zip":
+            return _read(path, path, choice)
+        with TemporaryDirectory() as folder:
+            return _read(_unzip(path, Path(folder)), path, choice)
+    except (DataSourceError, DataLayerError, zipfile.BadZipFile, zlib.error, OSError) as error:
+        reason = str(error).split(";")[0].rstrip(".")
+        raise InputError(f"{path} cannot be read as zones: {reason}.") from None
+
+
+def _read(file: Path, shown: Path, choice: str | None) -> tuple[GeoDataFrame, str | None]:
+    _check_size(file.stat().st_size, shown)
+    source = _source(file, shown)
+    with warnings.catch_warnings():
+        # GDAL's remarks on open rings and repeated ids concern faults that are mended here.
+        warnings.simplefilter("ignore")
+        is_layered = file.suffix.lower() == ".gpkg"
+        layer, field = _choose_layer(file, shown, choice) if is_layered else (None, choice)
+        features = pyogrio.read_dataframe(
+            source,
+            layer=layer,
+            force_2d=True,
+            max_features=MAX_ZONES + 1,
+            on_invalid="fix",
+            DATE_AS_STRING="YES",
+        )
+    if len(features) > MAX_ZONES:
+        raise InputError(f"{shown} has more than {MAX_ZONES:,} zones. Split it into several runs.")
+    if file.suffix.lower() == ".shp" and not _has_part(file, ".cpg"):
+        _settle_encoding(features, shown)
+    return features, field
+
+
+def _check_size(size: int, shown: Path) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{shown} holds {size / 1e6:,.0f} MB, and zones may take {MAX_BYTES / 1e6:,.0f} MB."
+            " Simplify the outlines in a GIS."
+        )
+
+
+def _source(file: Path, shown: Path) -> Path | bytes:
+    suffix = file.suffix.lower()
+    if suffix not in _FORMATS:
+        raise InputError(
+            f"{shown}: --zones takes GeoJSON (.geojson, .json), a Shapefile (.shp), a GeoPackage"
+            " (.gpkg), or a .zip of one. For a table of points, use --sites."
+        )
+    if suffix not in _SIGNATURES:
+        return _geojson(file, shown)
+    with file.open("rb") as stream:
+        if not stream.read(16).startswith(_SIGNATURES[suffix]):
+            raise InputError(f"{shown} is damaged, or is not the {suffix} file that its name says.")
+    if suffix == ".shp" and not _has_part(file, ".shx"):
+        raise InputError(
+            f"{shown} lacks its .shx file. Keep a Shapefile's .shp, .shx, .dbf and .prj together."
+        )
+    return file
+
+
+def _geojson(file: Path, shown: Path) -> bytes:
+    """The file in UTF-8, which is all that GDAL reads; Windows tools also save UTF-16."""
+    content = file.read_bytes()
+    try:
+        content = content.decode(json.detect_encoding(content)).lstrip().encode()
+    except UnicodeError:
+        raise InputError(f"{shown} is not in UTF-8, as GeoJSON must be. Save it so.") from None
+    if not content.startswith(b"{"):
+        raise InputError(f"{shown} is not GeoJSON: it does not start with '{{'.")
+    return content
+
+
+def _has_part(shapefile: Path, suffix: str) -> bool:
+    return any(shapefile.with_suffix(form).is_file() for form in (suffix, suffix.upper()))
+
+
+def _unzip(archive: Path, folder: Path) -> Path:
+    """Extract the one set of zones in `archive`, under a name of our own."""
+    with zipfile.ZipFile(archive) as zipped:
+        # Finder adds a "._" twin of every file.
+        members = {PurePosixPath(item.filename): item for item in zipped.infolist()}
+        members = {name: item for name, item in members.items() if not name.name.startswith("._")}
+        found = [name for name in members if name.suffix.lower() in _FORMATS]
+        if len(found) != 1:
+            held = ", ".join(name.name for name in found[:10]) or "no .shp, .geojson or .gpkg file"
+            raise InputError(f"{archive} holds {held}. Unzip it and give --zones one such file.")
+        parts = {
+            name.suffix.lower(): item
+            for name, item in members.items()
+            if name.with_suffix("") == found[0].with_suffix("")
+            and name.suffix.lower() in _FORMATS + _SHAPEFILE_PARTS
+        }
+        _check_size(sum(item.file_size for item in parts.values()), archive)
+        try:
+            for suffix, item in parts.items():
+                with zipped.open(item) as packed, (folder / f"zones{suffix}").open("wb") as plain:
+                    shutil.copyfileobj(packed, plain)
+        except RuntimeError:
+            raise InputError(
+                f"{archive} has a password or an unusual compression. Unzip it first."
+            ) from None
+    return folder / f"zones{found[0].suffix.lower()}"
+
+
+def _choose_layer(file: Path, shown: Path, choice: str | None) -> tuple[str, str | None]:
+    layers = {name: kind for name, kind in pyogrio.list_layers(file) if kind}
+    named, colon, field = (choice or "").partition(":")
+    if colon and named in layers:
+        return named, field or None
+    areas = [name for name, kind in layers.items() if "Point" not in kind and "Line" not in kind]
+    if len(areas) > 1:
+        raise InputError(
+            f"{shown} has several layers of areas: {', '.join(areas)}. Choose one, and the field"
+            f" that names its zones, as --zone-name '{areas[0]}:FIELD'."
+        )
+    if not areas:
+        raise InputError(f"{shown} holds no polygons. For a table of points, use --sites.")
+    return areas[0], choice
+
+
+def _settle_encoding(features: GeoDataFrame, shown: Path) -> None:
+    """Without a .cpg file GDAL takes a Shapefile's text for Latin-1, though it is often UTF-8."""
+    doubted = []
+    for field in features.select_dtypes(["object", "string"]):
+        try:
+            features[field] = features[field].map(_latin1_as_utf8)
+        except UnicodeDecodeError:
+            doubted.append(field)
+        except UnicodeEncodeError:
+            return  # The .dbf named another code page, and GDAL has used it.
+    if doubted:
+        warnings.warn(
+            f"{shown} has no .cpg file, so {', '.join(doubted)} was read as Western European text."
+            " If the names look wrong, add a .cpg file that holds the code page: 1256 for Arabic.",
+            TiltmapWarning,
+            stacklevel=2,
+        )
+
+
+def _latin1_as_utf8(value: object) -> object:
+    return value.encode("latin-1").decode() if isinstance(value, str) else value
