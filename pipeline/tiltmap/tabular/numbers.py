@@ -1,0 +1,105 @@
+"""Numbers with either decimal mark, and latitudes and longitudes."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.tabular.cells import CellError, distinct
+from tiltmap.tabular.words import plain_digits
+
+Axis = Literal["latitude", "longitude"]
+
+_BLANK = re.compile(r"|-+|—|\.|\?|[+-]?nan|n/?a|n\.a\.|null|none|missing|#[\w/]+[!?]?", re.I)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d{1,3})?"
+    )
+    for mark, other in (".,", ",.")
+}
+_PART = r"(\d+(?:\.\d+)?)"
+_ANGLE = re.compile(
+    rf"([+-]?) ?{_PART}(?:[°od: ]+{_PART}(?:['′: ]+{_PART})?)?(?:[°o'′\"” ]|deg|degrees)*"
+)
+_SIDES = {
+    "latitude": {"n": 1, "north": 1, "شمالا": 1, "s": -1, "south": -1, "جنوبا": -1},
+    "longitude": {"e": 1, "east": 1, "شرقا": 1, "w": -1, "west": -1, "غربا": -1},
+}
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell says that it has no value."""
+    return bool(_BLANK.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    plain = plain_digits(cell)
+    return any(form.fullmatch(plain) for form in _WITH_MARK.values())
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that cells show beyond doubt: `12,5` does, and `1,250` does not."""
+    return {
+        mark
+        for cell in map(plain_digits, cells)
+        for mark, form in _WITH_MARK.items()
+        if mark in cell and form.fullmatch(cell) and not _EITHER.fullmatch(cell)
+    }
+
+
+def parse_numbers(cells: list[str], usual_mark: Callable[[], str | None]) -> NDArray[np.float64]:
+    """A column's numbers, with NaN for blanks. `usual_mark` settles cells such as `1,250`."""
+    forms, codes = distinct(cells)
+    return np.array([_number(form, usual_mark) for form in forms], dtype=np.float64)[codes]
+
+
+def _number(cell: str, usual_mark: Callable[[], str | None]) -> float:
+    plain = plain_digits(cell)
+    marks = [mark for mark, form in _WITH_MARK.items() if form.fullmatch(plain)]
+    if not marks:
+        if is_blank(plain):
+            return math.nan
+        raise CellError(cell, "is not a number. Leave a cell empty where there is no value.")
+    mark = marks[0]
+    if _EITHER.fullmatch(plain):
+        settled = "." if "٫" in cell else usual_mark()
+        if settled is None:
+            raise CellError(
+                cell, "may have a decimal mark or a thousands mark. Give --decimal . or --decimal ,"
+            )
+        mark = settled
+    number = float(re.sub("[ ',]" if mark == "." else "[ '.]", "", plain).replace(",", "."))
+    if math.isinf(number):
+        raise CellError(cell, "is too large a number.")
+    return number
+
+
+def parse_coordinate(cell: str, axis: Axis) -> float:
+    """Degrees north or east, from `-33.3`, `33,3 S` or `33°18'00"S`."""
+    text = plain_digits(cell).lower().replace(",", ".").replace("\u064b", "").strip()
+    sides = "|".join(_SIDES[axis])
+    side = re.search(rf"^({sides})(?![a-z])|(?<![a-z])({sides})$", text)
+    if side:
+        text = (text[: side.start()] + text[side.end() :]).strip()
+    if re.fullmatch(r"[+-]?[\d.]+e[+-]?\d{1,2}", text) and is_number(text):
+        text = f"{float(text):.10f}"
+    angle = _ANGLE.fullmatch(text)
+    parts = [float(part) for part in angle.groups()[1:] if part] if angle else []
+    if not angle or any(part >= 60 for part in parts[1:]) or any(p % 1 for p in parts[:-1]):
+        example = "N" if axis == "latitude" else "E"
+        raise CellError(cell, f"is not a {axis}. Write it as 33.3, -33.3 or 33°18'{example}.")
+    sign = _SIDES[axis][side.group()] if side else 1
+    if angle[1] == "-":
+        if side:
+            raise CellError(cell, "has both a minus sign and a compass letter. Keep one.")
+        sign = -1
+    degrees = sign * sum(part / 60**place for place, part in enumerate(parts))
+    low, high = (-90, 90) if axis == "latitude" else (-180, 360)
+    if not low <= degrees <= high:
+        raise CellError(cell, f"is not a {axis}, which runs from {low} to {high}.")
+    return degrees

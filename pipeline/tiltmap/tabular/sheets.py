@@ -1,0 +1,89 @@
+"""A file as rectangles of text cells, before any row is known to be the header."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.errors import InputError
+from tiltmap.tabular import limits
+from tiltmap.tabular.cells import TEXT, Cells
+from tiltmap.tabular.separators import Row, find_separator, split_rows
+from tiltmap.tabular.text import decode, read_bytes
+from tiltmap.tabular.workbook import worksheets
+
+_BATCH_ROWS = 2_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, with each cell stripped of spaces."""
+
+    name: str
+    """The file, and the sheet if there are several, as messages should name them."""
+    cells: Cells
+    lines: NDArray[np.intp]
+    """Each row's number in the file."""
+    separator: str = ""
+    """Empty for a workbook."""
+
+    def top(self) -> list[list[str]]:
+        """The rows among which a header is looked for."""
+        return self.cells[: limits.MAX_TITLE_ROWS].tolist()
+
+
+def read_sheets(
+    path: Path, *, encoding: str | None = None, sheet: str | None = None
+) -> list[Sheet]:
+    """The one sheet of a text file, gzipped or not, or a workbook's sheets that have cells."""
+    content = read_content(path, encoding=encoding, sheet=sheet)
+    return [text_sheet(content, path.name)] if isinstance(content, str) else content
+
+
+def read_content(path: Path, *, encoding: str | None, sheet: str | None) -> str | list[Sheet]:
+    """A file's text, for formats that are not split into cells, or a workbook's sheets."""
+    content = read_bytes(path)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path.name} is an old or password-protected workbook. Save it as .xlsx or CSV."
+        )
+    if not content.startswith(b"PK\x03\x04"):
+        return decode(content, path.name, encoding)
+    titled = worksheets(content, path.name, sheet)
+    sheets = [
+        _gather(rows, f"{path.name}, sheet '{title}'" if len(titled) > 1 else path.name)
+        for title, rows in titled
+    ]
+    if filled := [one for one in sheets if one.cells.size]:
+        return filled
+    raise InputError(f"{path.name} is empty.")
+
+
+def text_sheet(text: str, name: str) -> Sheet:
+    limits.check_shape(name, text.count("\n"), 1)
+    separator = find_separator(text)
+    sheet = _gather(split_rows(text, separator, name), name, separator)
+    if not sheet.cells.size:
+        raise InputError(f"{name} is empty.")
+    return sheet
+
+
+def _gather(rows: Iterator[Row], name: str, separator: str = "") -> Sheet:
+    """Pack rows a batch at a time, so that few cells are ever Python objects at once."""
+    blocks: list[Cells] = []
+    lines: list[int] = []
+    width = 0
+    filled = (row for row in rows if (text := "".join(row[1]).strip()) and text[:3] != "```")
+    while batch := list(islice(filled, _BATCH_ROWS)):
+        lines += [number for number, _ in batch]
+        width = max(width, *(len(cells) for _, cells in batch))
+        limits.check_shape(name, len(lines), width)
+        padded = [cells + [""] * (width - len(cells)) for _, cells in batch]
+        blocks.append(np.strings.strip(np.array(padded, dtype=TEXT)))
+    cells = np.zeros((len(lines), width), dtype=TEXT)
+    for index, block in enumerate(blocks):
+        cells[index * _BATCH_ROWS :][: len(block), : block.shape[1]] = block
+    return Sheet(name, cells, np.array(lines, dtype=np.intp), separator)
