@@ -55,3 +55,23 @@ def month_number(name: str) -> int | None:
 _MONTH_KEYS = {
     (key(name), number) for names in _MONTHS for number, name in enumerate(names.split(), 1)
 } | {("mrz", 3)}
+
+
+def keys(names: str) -> tuple[str, ...]:
+    """The keys of names that are separated by spaces, for a list of a column's spellings."""
+    return tuple(key(name) for name in names.split())
+
+
+PLACE_NAMES = keys(
+    "name place site station city town location site_name station_name place_name city_name "
+    "location_name governorate province region lieu ville ort lugar ciudad "
+    "الاسم المدينة الموقع المحطة المحافظة المنطقة"
+)
+LATITUDE_NAMES = keys(
+    "lat latitude lat_deg latitude_deg lat_dd lat_n lat_s latitude_n latitude_s site_latitude "
+    "latitud breite breitengrad خط_العرض دائرة_العرض العرض"
+)
+LONGITUDE_NAMES = keys(
+    "lon longitude long lng lon_deg longitude_deg lon_dd lon_e lon_w long_e long_w longitude_e "
+    "longitude_w site_longitude longitud länge längengrad خط_الطول الطول"
+)
