@@ -1,0 +1,1 @@
+"""Figures for reports, drawn offline and without pyplot."""
