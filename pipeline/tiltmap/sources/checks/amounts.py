@@ -1,0 +1,143 @@
+"""Whether there is as much light as a sky lets through.
+
+Clearness is the global radiation over that at the top of the atmosphere (`toa`). Limits have a
+margin in W/m² as well, since twilight has light and no `toa`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tiltmap.sources.checks.finding import Finding
+from tiltmap.sources.checks.remedies import CHECK_VARIABLE, Understanding
+from tiltmap.sources.checks.sample import Sample
+
+MARGIN = 10.0
+HIGHEST_FLUX = 2500.0
+
+_BRIGHT_SUN = 100.0
+"""W/m² of `toa` from which clearness means something."""
+
+
+def too_bright(sample: Sample, read: Understanding) -> Iterator[Finding]:
+    ghi, toa = sample.mean(sample.ghi), sample.mean(sample.toa)
+    # The edge of a cloud can add to the sun for minutes, but not for a day.
+    limit = 0.93 * toa + MARGIN if sample.days >= 0.95 else 1.5 * toa + 100
+    up = sample.present & (sample.toa > 0)
+    # A few codes for missing data can raise the mean too, and have their own check.
+    if ghi <= limit or not up.any() or np.mean(sample.ghi[up] > 0.93 * sample.toa[up]) < 0.25:
+        return
+    clearness = ghi / toa
+    if np.allclose(sample.ghi[up], sample.toa[up], rtol=0.05, atol=3 * MARGIN):
+        remedy = f"They are probably top-of-atmosphere values: {CHECK_VARIABLE}."
+    else:
+        remedy = read.unit_remedy(sample, clearness)
+        if ghi < 0.8 * sample.mean(sample.changed(lat=-sample.lat).toa):
+            remedy += " They would also fit the other hemisphere: check the latitude (--at)."
+    yield Finding(
+        "too_bright",
+        True,
+        "there is more light than a sky lets through",
+        f"a mean of {ghi:,.0f} W/m², where the top of the atmosphere gets {toa:,.0f}",
+        remedy,
+    )
+
+
+def too_dark(sample: Sample, read: Understanding) -> Iterator[Finding]:
+    """A week can be very dark, but every climate has bright times in a year."""
+    sunlit = sample.present & (sample.toa > _BRIGHT_SUN)
+    if not sunlit.any():
+        return
+    brightest = float(np.quantile(sample.ghi[sunlit] / sample.toa[sunlit], 0.98))
+    if sample.year_round:
+        impossible, doubtful = 0.15, 0.38 if sample.shows_weather else 0.28
+    else:
+        impossible, doubtful = (0.03, 0.06) if sample.days >= 5 else (0.005, 0.02)
+    if brightest < doubtful:
+        yield Finding(
+            "too_dark",
+            brightest < impossible,
+            "the values are too low throughout",
+            f"the brightest are {100 * brightest:.2g}% of the light at the top of the atmosphere",
+            read.unit_remedy(sample, sample.mean(sample.ghi) / sample.mean(sample.toa)),
+        )
+
+
+def odd_months(sample: Sample) -> Iterator[Finding]:
+    """Months that are out of line in a record whose mean is ordinary."""
+    dates, ghi, toa, hours = sample.months
+    whole = hours >= 23
+    for check, odd, refused, symptom, remedy in (
+        (
+            "bright_month",
+            whole & (ghi > toa + MARGIN),
+            True,
+            "some months have more light than the top of the atmosphere",
+            "Part of the record may be in another unit (--units), the months may be out of order, "
+            "or the place may be wrong (--at). If the values are for a tilted plane or direct "
+            f"normal, {CHECK_VARIABLE}.",
+        ),
+        (
+            "bright_month",
+            whole & (ghi > 0.88 * toa + MARGIN) & (np.abs(sample.lat) < 60),
+            False,
+            "some months are brighter than the clearest climates",
+            "Check the place (--at) and the order of the months. If the values are for a tilted "
+            f"plane or direct normal, {CHECK_VARIABLE}.",
+        ),
+        (
+            "dark_month",
+            whole & (toa > _BRIGHT_SUN) & (ghi < 0.03 * toa),
+            False,
+            "some months have almost no light",
+            "Missing values may be written as 0, or part of the record may be in another unit. "
+            "Leave such values empty, or read that part alone with --units.",
+        ),
+    ):
+        if odd.any():
+            month, cell = np.argwhere(odd)[0]
+            evidence = (
+                f"{ghi[month, cell]:,.0f} W/m² in {dates[month]} at {sample.lat[cell]:g}, "
+                f"{sample.lon[cell]:g}, where the top of the atmosphere gets {toa[month, cell]:,.0f}"
+            )
+            yield Finding(check, refused, symptom, evidence, remedy)
+            return
+
+
+def wild_values(sample: Sample) -> Iterator[Finding]:
+    wild = (sample.ghi > HIGHEST_FLUX) | (sample.ghi < -100)
+    if wild.any():
+        step, cell = np.argwhere(wild)[0]
+        yield Finding(
+            "wild_values",
+            True,
+            "some values cannot be sunlight",
+            f"{sample.ghi[step, cell]:,.0f} W/m² at {sample.steps.start[step]} UTC",
+            "They may be a code for missing data, which should be left empty, or part of the "
+            "record may be in another unit (--units).",
+        )
+
+
+def beyond_the_sun(sample: Sample, read: Understanding) -> Iterator[Finding]:
+    """Steps with more light than the sun's height allows, which no lag explains."""
+    if not sample.within_day:
+        return
+    if sample.steps.instant or sample.step_hours < 0.5:
+        # The "physically possible" limit of the Baseline Surface Radiation Network.
+        limit = 1.5 * sample.toa * np.maximum(sample.cos_zenith, 0) ** 0.2 + 100
+    else:
+        limit = 1.1 * sample.toa + 50
+    beyond = sample.ghi > limit
+    share = beyond.sum() / max((sample.ghi > 20).sum(), 1)
+    if beyond.sum() < 3 or share < 0.01:
+        return
+    at_night = np.mean(sample.toa[beyond] == 0) > 0.5
+    yield Finding(
+        "night_light" if at_night else "low_sun",
+        bool(share > 0.04),
+        "there is light in the night" if at_night else "the light is too strong for a low sun",
+        f"{share:.0%} of the lit steps have more than the sun can give",
+        f"If the values are direct normal, for a tilted plane or not sunlight, {CHECK_VARIABLE}. "
+        "Else check the unit (--units), the place (--at), the clock (--clock) and the order of "
+        f"day and month (--date-order).{read.differencing_remedy()}",
+    )

@@ -1,0 +1,158 @@
+"""A few cells and days of an input, and what the sun offered them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.radiation import Steps
+from tiltmap.solar import sun
+
+Floats = NDArray[np.float64]
+
+RADIANS_PER_HOUR = np.pi / 12
+_MOMENTS = 6
+"""The sun of a step of a day or more is averaged over this many moments."""
+
+
+class Months(NamedTuple):
+    """Means over the values present, for each month of the record (rows) and cell."""
+
+    dates: NDArray[np.datetime64]
+    ghi: Floats
+    toa: Floats
+    hours: Floats
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`values` are in W/m² on (step, cell). `lat` and `lon` are in degrees, one for each cell."""
+
+    steps: Steps
+    lat: Floats
+    lon: Floats
+    values: Mapping[str, Floats]
+    lag: float = 0.0
+    """Hours by which the light is taken to be later than the stamps would have the sun."""
+
+    @property
+    def ghi(self) -> Floats:
+        return self.values["ghi"]
+
+    @cached_property
+    def present(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.ghi)
+
+    @cached_property
+    def step_hours(self) -> float:
+        return float(np.median(self.steps.length))
+
+    @property
+    def within_day(self) -> bool:
+        """Whether the steps show the time of day."""
+        return self.step_hours < 23
+
+    @property
+    def shows_weather(self) -> bool:
+        """Whether single days can be told apart, so that some of them should be clear."""
+        return float(np.median(self.steps.hours)) < 26 and not self.is_mean_day
+
+    @property
+    def is_mean_day(self) -> bool:
+        return self.within_day and bool(np.median(self.steps.hours / self.steps.length) > 20)
+
+    @cached_property
+    def calendar_month(self) -> NDArray[np.int64]:
+        """Of each step, from 1 to 12."""
+        return self.steps.year_month.astype(np.int64) % 12 + 1
+
+    @cached_property
+    def year_round(self) -> bool:
+        return len(np.unique(self.calendar_month[self.present.any(axis=1)])) >= 9
+
+    @cached_property
+    def days(self) -> float:
+        """The time for which the best-covered cell has values."""
+        return float((self.steps.hours @ self.present).max()) / 24
+
+    @cached_property
+    def ephemeris(self) -> sun.Ephemeris:
+        """On (step, moment), with one moment for a step within a day."""
+        count = 1 if self.within_day else _MOMENTS
+        start, length = self.steps.start[:, None], (self.steps.end - self.steps.start)[:, None]
+        moments = start + length * (2 * np.arange(count) + 1) // (2 * count)
+        return sun.Ephemeris(*(x.reshape(moments.shape) for x in sun.ephemeris(moments.ravel())))
+
+    def hour_angle(self, lag: Any) -> Floats:
+        """At the middle of each step. `lag` is in hours, and may add leading dimensions."""
+        return self.ephemeris.greenwich_hour_angle + np.radians(self.lon) - lag * RADIANS_PER_HOUR
+
+    def toa_with_lag(self, lag: Any) -> Floats:
+        declination, _, dni_extra = self.ephemeris
+        middle = self.hour_angle(lag)
+        hours = 1 / 60 if self.steps.instant else self.steps.length[:, None]
+        half = hours * RADIANS_PER_HOUR / 2
+        return dni_extra * sun.mean_cos_zenith(
+            np.radians(self.lat), declination, middle - half, middle + half
+        )
+
+    @cached_property
+    def daily_toa(self) -> Floats:
+        """The mean of `toa` over the whole days in which each step lies."""
+        declination, _, dni_extra = (x[..., None] for x in self.ephemeris)
+        return (dni_extra * sun.daily_mean_cos_zenith(np.radians(self.lat), declination)).mean(1)
+
+    @cached_property
+    def toa(self) -> Floats:
+        """The flux on a horizontal plane at the top of the atmosphere."""
+        return self.toa_with_lag(self.lag) if self.within_day else self.daily_toa
+
+    @property
+    def cos_zenith(self) -> Floats:
+        return self.toa / self.ephemeris.dni_extra.mean(axis=1, keepdims=True)
+
+    @property
+    def daylight_share(self) -> Floats:
+        """The part of each step's days for which the sun is up."""
+        declination = self.ephemeris.declination[..., None]
+        return sun.sunset_hour_angle(np.radians(self.lat), declination).mean(axis=1) / np.pi
+
+    def mean(self, values: Floats) -> float:
+        """The mean over the times and cells that have global radiation."""
+        weights = self.steps.hours[:, None] * self.present
+        return float((np.where(self.present, values, 0) * weights).sum() / weights.sum())
+
+    @cached_property
+    def months(self) -> Months:
+        firsts = self.steps.month_runs()[:-1]
+        weights = self.steps.hours[:, None] * self.present
+        hours, ghi, toa = (
+            np.add.reduceat(np.where(self.present, values, 0) * weights, firsts)
+            for values in (1, self.ghi, self.toa)
+        )
+        divisor = np.where(hours > 0, hours, np.nan)
+        return Months(self.steps.year_month[firsts], ghi / divisor, toa / divisor, hours)
+
+    def changed(self, **changes: Any) -> Self:
+        """The same steps with another `lag`, `lat` or `lon`. The ephemeris is not made again."""
+        other = replace(self, **changes)
+        vars(other)["ephemeris"] = self.ephemeris
+        return other
+
+    def part(self, steps: Any, cells: Any = slice(None)) -> Self:
+        other = replace(
+            self,
+            steps=select_steps(self.steps, steps),
+            lat=self.lat[cells],
+            lon=self.lon[cells],
+            values={name: values[steps][:, cells] for name, values in self.values.items()},
+        )
+        vars(other)["ephemeris"] = sun.Ephemeris(*(x[steps] for x in self.ephemeris))
+        return other
+
+
+def select_steps(steps: Steps, index: Any) -> Steps:
+    return replace(steps, start=steps.start[index], end=steps.end[index], hours=steps.hours[index])

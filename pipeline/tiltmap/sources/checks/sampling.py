@@ -1,0 +1,162 @@
+"""Which values to look at, so that looking stays a small share of reading the input."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from math import isqrt, prod
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from tiltmap.radiation import Steps
+from tiltmap.sources.checks.peek import Peek, Window
+from tiltmap.sources.checks.sample import Floats, Sample, select_steps
+
+SMALL_INPUT = 2_000_000
+"""An input of up to this many values is read in one piece."""
+LARGEST_SHARE = 1 / 8
+"""Of a larger input, no more than this is unpacked for a sample."""
+
+_MOST_STEPS = 100_000
+_VALUES = 5000
+"""The size of a sample, unless one cell alone has more steps."""
+_DAYS_A_MONTH = 2
+_SCOUTS = 24
+_SCOUTED_CELLS = 65_536
+_TELLING_LATITUDE = 40
+"""Far enough from the equator to have seasons, and from the pole to have nights."""
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def quantities(radiation: xr.Dataset) -> list[str]:
+    return [name for name in ("ghi", "dhi", "bhi", "dni") if name in radiation]
+
+
+def take_sample(radiation: xr.Dataset, peek: Peek, share: float = LARGEST_SHARE) -> Sample | None:
+    """A sample with values, or None if none is found by unpacking about `share` of the input."""
+    steps, shape = Steps.of(radiation), radiation["ghi"].shape
+    if prod(shape) <= SMALL_INPUT:
+        runs = [slice(0, shape[0])] if shape[0] <= _MOST_STEPS else days_of_each_month(steps)
+        reads, rows, columns = [slice(0, shape[0])], slice(0, shape[1]), slice(0, shape[2])
+    else:
+        runs = sampled_runs(steps)
+        reads = _joined_within_chunks(runs, peek)
+        budget = max(SMALL_INPUT, share * prod(shape))
+        if peek.cost([(read, slice(0, 1), slice(0, 1)) for read in reads]) > budget:
+            return None
+        place = _scout(radiation, peek, runs, budget)
+        if place is None:
+            return None
+        rows, columns = place
+    wanted = indices(runs)
+    kept = np.isin(indices(reads), wanted)
+    values = {
+        name: np.concatenate([peek.read(name, (read, rows, columns)) for read in reads])[kept]
+        for name in quantities(radiation)
+    }
+    cells = cells_with_values(values["ghi"], len(wanted))
+    if not len(cells):
+        return None
+    lat, lon = radiation["lat"].values[rows], radiation["lon"].values[columns]
+    return sample_of(select_steps(steps, wanted), lat, lon, cells, at_cells(values, cells))
+
+
+def sampled_runs(steps: Steps) -> list[slice]:
+    """A few days of each calendar month, from years spread over the record."""
+    runs = days_of_each_month(steps)
+    months = steps.year_month[[run.start for run in runs]].astype(int) % 12
+    chosen = []
+    for month in np.unique(months):
+        years = np.flatnonzero(months == month)
+        chosen.append(years[int((month * _GOLDEN % 1) * len(years))])
+    return [runs[index] for index in sorted(chosen)]
+
+
+def days_of_each_month(steps: Steps) -> list[slice]:
+    """The steps of a few days in the middle of each month of the record."""
+    edges = steps.month_runs().tolist()
+    count = max(1, round(_DAYS_A_MONTH * 24 / float(np.median(steps.hours / _days_each(steps)))))
+    starts = [max(a, (a + b - count) // 2) for a, b in zip(edges, edges[1:], strict=False)]
+    return [slice(a, min(a + count, end)) for a, end in zip(starts, edges[1:], strict=True)]
+
+
+def indices(runs: Sequence[slice]) -> NDArray[np.intp]:
+    return np.concatenate([np.arange(run.start, run.stop) for run in runs])
+
+
+def cells_with_values(ghi: NDArray[np.floating], sampled_steps: int) -> NDArray[np.intp]:
+    """Flat indices of cells spread among the best-covered of (time, lat, lon)."""
+    counts = (~np.isnan(ghi)).sum(axis=0).ravel()
+    covered = np.flatnonzero(counts > counts.max() / 2)
+    count = min(len(covered), max(1, _VALUES // sampled_steps))
+    return covered[((np.arange(count) + 0.5) * len(covered) / max(count, 1)).astype(int)]
+
+
+def at_cells(
+    values: Mapping[str, NDArray[np.floating]], cells: NDArray[np.intp]
+) -> dict[str, Floats]:
+    return {
+        name: block.reshape(len(block), -1)[:, cells].astype(np.float64)
+        for name, block in values.items()
+    }
+
+
+def sample_of(
+    steps: Steps, lat: Floats, lon: Floats, cells: NDArray[np.intp], values: Mapping[str, Floats]
+) -> Sample:
+    """The sample of `cells`, which are flat indices into the grid with axes `lat` and `lon`."""
+    rows, columns = np.divmod(cells, len(lon))
+    return Sample(steps, lat[rows], lon[columns], values)
+
+
+def _days_each(steps: Steps) -> Floats:
+    """The days that a step stands for, if it is an hour of a month's mean day; else 1."""
+    ratio = steps.hours / steps.length
+    return np.where(ratio > 20, ratio, 1)
+
+
+def _joined_within_chunks(runs: list[slice], peek: Peek) -> list[slice]:
+    """Runs that begin in one stored chunk are read together, so that it is unpacked once."""
+    size = peek.chunks[0] if peek.chunks else 1
+    groups = (list(group) for _, group in groupby(runs, key=lambda run: run.start // size))
+    return [slice(group[0].start, group[-1].stop) for group in groups]
+
+
+def _scout(
+    radiation: xr.Dataset, peek: Peek, runs: list[slice], budget: float
+) -> tuple[slice, slice] | None:
+    """A cell with values; with more of its column, where that costs no more."""
+    lat = radiation["lat"].values
+    for window in _scouting_windows(lat, radiation.sizes["lon"], peek, indices(runs)):
+        budget -= peek.cost([window])
+        if budget < 0:
+            break
+        rows, columns = np.nonzero(~np.isnan(peek.read("ghi", window)[0]))
+        if len(rows):
+            rows, columns = rows + window[1].start, columns + window[2].start
+            best = int(np.argmin(np.abs(np.abs(lat[rows]) - _TELLING_LATITUDE)))
+            row, column = int(rows[best]), int(columns[best])
+            whole_columns = peek.chunks is None or peek.chunks[1] >= len(lat)
+            return window[1] if whole_columns else slice(row, row + 1), slice(column, column + 1)
+    return None
+
+
+def _scouting_windows(
+    lat: Floats, width: int, peek: Peek, times: NDArray[np.intp]
+) -> Iterator[Window]:
+    """Maps of one step, each of another place and time than those before."""
+    deep, high, wide = peek.chunks or (1, 1, 1)
+    side = isqrt(_SCOUTED_CELLS // deep)
+    high, wide = high * max(1, side // high), wide * max(1, side // wide)
+    down, across = -(-len(lat) // high), -(-width // wide)
+    first_row = int(np.argmin(np.abs(np.abs(lat) - _TELLING_LATITUDE))) // high
+    order = np.argsort(np.arange(down * across) * _GOLDEN % 1)
+    for attempt in range(_SCOUTS):
+        row, column = divmod(int(order[attempt % len(order)]), across)
+        top, left = (row + first_row) % down * high, column * wide
+        time = int(times[int((0.52 + attempt * _GOLDEN) % 1 * len(times))])
+        yield (
+            slice(time, time + 1),
+            slice(top, min(top + high, len(lat))),
+            slice(left, min(left + wide, width)),
+        )

@@ -1,0 +1,155 @@
+"""Whether the light comes when the sun is up.
+
+The lag is fitted to the logarithm of the light, which changes fastest at sunrise and sunset.
+Mornings and afternoons each get their own clearness, so afternoon cloud does not pass for a lag.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tiltmap.sources.checks.finding import Finding
+from tiltmap.sources.checks.remedies import Understanding, at_option
+from tiltmap.sources.checks.sample import Floats, Sample
+
+NOTICED_LAG = 0.3
+"""Hours. A satellite's scan, or true solar time read as mean time, stays below this."""
+REFUSED_LAG = 0.8
+
+_FITTED_VALUES = 2500
+_DUSK = 15.0
+"""W/m² added before the logarithm, so that noise at night has no weight."""
+_TWILIGHT = 5.0
+"""W/m² by which light may pass that at the top of the atmosphere without being early or late."""
+_SEASONS = ((5, 6, 7, 8, 9), (11, 12, 1, 2))
+"""Months that are wholly in summer time in one hemisphere, and out of it in the other."""
+
+
+def running_totals(sample: Sample) -> Iterator[Finding]:
+    """A flux falls about as often as it rises. A running total falls once a day."""
+    if sample.step_hours > 4:
+        return
+    gaps = np.diff(sample.steps.start)
+    before, after = sample.ghi[:-1], sample.ghi[1:]
+    pairs = (gaps <= np.timedelta64(4, "h"))[:, None] & (before > 0) & ~np.isnan(after)
+    dark = pairs & (sample.toa[1:] == 0) & (sample.toa[:-1] == 0)
+    if pairs.sum() < 12 or not dark.any():
+        return
+    falls = np.mean(after[pairs] < 0.999 * before[pairs])
+    held_at_night = before[dark].max() > 0.25 * before[pairs].max()
+    rises = np.mean(after[pairs] > 1.001 * before[pairs])
+    if falls < 0.22 and rises > 1.5 * falls and rises > 0.05 and held_at_night:
+        yield Finding(
+            "running_totals",
+            True,
+            "the values only rise through the day, and stay up after sunset",
+            f"{1 - falls:.0%} of the steps do not fall",
+            "They are probably running totals, as in ERA5-Land: try --accumulated.",
+        )
+
+
+def fit_lag(sample: Sample) -> float:
+    """Hours by which the light is later than the sun; 0 unless light shows where none can be."""
+    if not sample.within_day or _stray_light(sample) == 0:
+        return 0.0
+    thinned = _thinned(sample)
+    coarse = _best_lag(thinned, np.arange(-11.0, 13.0))
+    lag = _best_lag(thinned, coarse + np.arange(-12, 13) / 12)
+    explains = _stray_light(sample.changed(lag=lag)) < 0.6 * _stray_light(sample)
+    return lag if explains and abs(lag) >= NOTICED_LAG else 0.0
+
+
+def off_the_sun(sample: Sample, read: Understanding) -> Iterator[Finding]:
+    """Report the lag that `fit_lag` has put on the sample."""
+    if not sample.lag:
+        return
+    seasons = _summer_time_lags(sample)
+    if seasons:
+        yield Finding(
+            "summer_time",
+            max(map(abs, seasons)) >= REFUSED_LAG,
+            "daylight moves against the stamps by an hour between summer and winter",
+            f"{_in_words(seasons[0])} in July, {_in_words(seasons[1])} in January",
+            "The stamps and the clock on which they were read differ over summer time. Give "
+            "--clock a zone such as Europe/Berlin if they follow it, else an offset such as +01:00.",
+        )
+        return
+    stray_share = _stray_light(sample.changed(lag=0.0)) / sample.mean(sample.ghi)
+    yield Finding(
+        "time_lag",
+        abs(sample.lag) >= REFUSED_LAG and stray_share > 0.002,
+        "there is daylight " + ("after sunset" if sample.lag > 0 else "before sunrise"),
+        f"the light is {_in_words(sample.lag)} for the sun",
+        read.lag_remedy(sample.lag, sample.step_hours)
+        + (_other_place(sample) if read.is_point else "")
+        + read.differencing_remedy(),
+    )
+
+
+def _other_place(sample: Sample) -> str:
+    """Offer a mistaken position, if the light fits it as well as it fits the lag."""
+    lat, lon = sample.lat, sample.lon
+    allowed = _stray_light(sample) + 0.02 * _stray_light(sample.changed(lag=0.0))
+    for cause, north, east in (
+        ("the longitude may have the wrong sign", lat, -lon),
+        ("latitude and longitude may be swapped", lon, lat),
+    ):
+        there = sample.changed(lag=0.0, lat=north, lon=east)
+        if np.abs(north).max() <= 90 and _stray_light(there) <= allowed:
+            return f" Or {cause}: try {at_option(north[0], east[0])}."
+    return ""
+
+
+def _stray_light(sample: Sample) -> float:
+    """The mean flux that is more than the sun gives, less any steady offset of the sensor."""
+    night = sample.ghi[sample.present & (sample.toa == 0)]
+    offset = max(float(np.quantile(night, 0.25)), 0.0) if night.size else 0.0
+    low_sun = sample.toa < 400
+    excess = sample.ghi - sample.toa - _TWILIGHT - min(offset, 4 * _TWILIGHT)
+    return sample.mean(np.where(low_sun, np.maximum(excess, 0), 0))
+
+
+def _thinned(sample: Sample) -> Sample:
+    """Steps at every time of day and year, from the cells with the most light."""
+    cells = np.argsort(-np.nansum(sample.ghi, axis=0), kind="stable")
+    steps = np.flatnonzero(sample.present.any(axis=1))
+    if len(steps) > _FITTED_VALUES:
+        steps = np.sort(np.random.default_rng(0).choice(steps, _FITTED_VALUES, replace=False))
+    return sample.part(steps, cells[: _FITTED_VALUES // len(steps)])
+
+
+def _best_lag(sample: Sample, lags: Floats) -> float:
+    scale = sample.mean(sample.daily_toa) / max(sample.mean(sample.ghi), 1e-9)
+    light = np.maximum(np.nan_to_num(sample.ghi), 0) * scale
+    toa = np.maximum(sample.toa_with_lag(lags[:, None, None]), 0)
+    residual = np.log((light + _DUSK) / (toa + _DUSK)) * sample.present
+    misfit = (residual**2).sum(axis=(1, 2))
+    morning = np.sin(sample.hour_angle(lags[:, None, None])) < 0
+    for half_day in (morning, ~morning):
+        # The part of the residual that a change of clearness would account for.
+        lit = toa / (toa + _DUSK) * (half_day & sample.present)
+        misfit -= (residual * lit).sum(axis=(1, 2)) ** 2 / ((lit**2).sum(axis=(1, 2)) + 1)
+    return float(lags[np.argmin(misfit)])
+
+
+def _summer_time_lags(sample: Sample) -> list[float]:
+    """The lags around July and around January, if they are an hour apart and explain the light."""
+    lit = np.nansum(sample.ghi, axis=1) > 0
+    lags, before, after = [], 0.0, 0.0
+    for months in _SEASONS:
+        within = np.isin(sample.calendar_month, months)
+        if (within & lit).sum() < 24:
+            return []
+        season = sample.part(within)
+        lags.append(_best_lag(_thinned(season), sample.lag + np.arange(-15, 16) / 12))
+        before += _stray_light(season)
+        after += _stray_light(season.changed(lag=lags[-1]))
+    return lags if 0.7 <= abs(lags[0] - lags[1]) <= 1.3 and after < 0.3 * before else []
+
+
+def _in_words(lag: float) -> str:
+    minutes = 5 * round(abs(lag) * 12)
+    if minutes == 0:
+        return "on time"
+    amount = f"{minutes} minutes" if minutes < 100 else f"{abs(lag):.1f} hours"
+    return f"about {amount} {'late' if lag > 0 else 'early'}"
