@@ -1,0 +1,184 @@
+"""The part of a grid that `bbox`, `country` and `at` ask for."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from tiltmap.errors import InputError
+from tiltmap.geography.countries import bbox_of, find_country, touching_cells
+from tiltmap.settings.reading import ReadSettings
+
+MAX_CELLS = 100_000_000
+"""The whole globe at 0.05° has 26 million."""
+SLACK = 1e-4
+"""Degrees by which a coordinate that was stored in single precision may be off."""
+_REACH_OF_A_POINT = 0.5
+
+Degrees = NDArray[np.float64]
+Index = NDArray[np.intp]
+
+
+class Grid(NamedTuple):
+    """Ascending cell centres. Points have no cell size."""
+
+    lat: Degrees
+    lon: Degrees
+    height: float | None
+    width: float | None
+
+    @property
+    def attrs(self) -> dict[str, float]:
+        if self.height is None or self.width is None:
+            return {}
+        return {"cell_height": self.height, "cell_width": self.width}
+
+    def describe(self) -> str:
+        return (
+            f"latitudes {self.lat[0]:g} to {self.lat[-1]:g} and "
+            f"longitudes {self.lon[0]:g} to {self.lon[-1]:g}"
+        )
+
+
+class Crop(NamedTuple):
+    """A part of a grid, and where its rows and columns are in the whole."""
+
+    grid: Grid
+    rows: Index
+    columns: Index
+
+
+class Box(NamedTuple):
+    """An extent whose west is from -180 to 180, and whose east may continue past 180."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def of(cls, bbox: tuple[float, float, float, float]) -> "Box":
+        west, south, east, north = bbox
+        width = east - west if east >= west else (east - west) % 360
+        west = -180.0 if width >= 360 else float(wrap_longitude(west))
+        return cls(west, south, west + width, north)
+
+    def widened(self, height: float, width: float) -> "Box":
+        """With half a cell added all round, so that it holds the centre of any cell it touches."""
+        west, east = self.west - width / 2, self.east + width / 2
+        return Box.of((west, self.south - height / 2, east, self.north + height / 2))
+
+
+def wrap_longitude(lon: float | Degrees) -> Degrees:
+    """The same meridian from -180 up to 180. One that is in range keeps its exact value."""
+    return np.where((lon >= -180) & (lon < 180), lon, np.round((lon + 180) % 360 - 180, 9))
+
+
+def asked_box(settings: ReadSettings, height: float, width: float) -> Box | None:
+    """The box in which cells of this size have their centres, if the settings give one."""
+    if settings.bbox:
+        return Box.of(settings.bbox)
+    if settings.country:
+        return Box.of(bbox_of(find_country(settings.country))).widened(height, width)
+    return None
+
+
+def crop(grid: Grid, settings: ReadSettings) -> Crop:
+    """The cells with their centres in the box, or the one that holds the place."""
+    if settings.at:
+        part = _cell_at(grid, *settings.at)
+    elif box := asked_box(settings, grid.height or 0.0, grid.width or 0.0):
+        part = _cells_in(grid, box)
+    else:
+        part = Crop(grid, np.arange(len(grid.lat)), np.arange(len(grid.lon)))
+    if part is None:
+        raise InputError(f"{describe_request(settings)} is outside the data: {grid.describe()}.")
+    refuse_too_many_cells(len(part.rows), len(part.columns))
+    return part
+
+
+def describe_request(settings: ReadSettings) -> str:
+    if settings.at:
+        return "The place at latitude {:g}, longitude {:g}".format(*settings.at)
+    if settings.bbox:
+        return "The box (--bbox W S E N) {:g} {:g} {:g} {:g}".format(*settings.bbox)
+    return f"The country '{settings.country}'"
+
+
+def shortfall(grid: Grid, settings: ReadSettings) -> list[str]:
+    """A warning, if a cropped grid stops more than a cell short of what was asked for."""
+    box = asked_box(settings, 0, 0)
+    if box is None or settings.at or grid.height is None or grid.width is None:
+        return []
+    short_north_south = box.north - box.south - np.ptp(grid.lat) > 2 * grid.height + SLACK
+    short_east_west = box.east - box.west - np.ptp(grid.lon) > 2 * grid.width + SLACK
+    if not (short_north_south or short_east_west):
+        return []
+    return [
+        f"{describe_request(settings)} reaches past the data, so the map has {grid.describe()}."
+    ]
+
+
+def refuse_too_many_cells(rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"The map would have {rows:,} × {columns:,} cells, and the limit is {MAX_CELLS:,}. "
+            "Take a part with --bbox or --country."
+        )
+
+
+def mask_to_country(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset:
+    """NaN in the cells that do not touch the country, if one is asked for."""
+    if not settings.country:
+        return radiation
+    area = find_country(settings.country)
+    sizes = radiation.attrs.get("cell_height"), radiation.attrs.get("cell_width")
+    inside = touching_cells(area.geometry, radiation["lat"].values, radiation["lon"].values, *sizes)
+    if not inside.any():
+        raise InputError(f"No part of the data that was asked for is in {area.name}.")
+    mask = xr.Variable(("lat", "lon"), inside)
+    masked = {
+        name: values.variable.where(mask)
+        for name, values in radiation.data_vars.items()
+        if name != "albedo"
+    }
+    return radiation.assign(masked).assign_attrs(country=area.name)
+
+
+def _cell_at(grid: Grid, lat: float, lon: float) -> Crop | None:
+    north_of, east_of = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))
+    rows, columns = north_of.argmin(keepdims=True), east_of.argmin(keepdims=True)
+    if north_of[rows] > _reach(grid.height) or east_of[columns] > _reach(grid.width):
+        return None
+    part = grid._replace(lat=grid.lat[rows], lon=wrap_longitude(grid.lon[columns]))
+    return Crop(part, rows, columns)
+
+
+def _reach(size: float | None) -> float:
+    # A little over half a cell, as Gaussian latitudes are not evenly spaced.
+    return _REACH_OF_A_POINT if size is None else 0.51 * size + SLACK
+
+
+def _cells_in(grid: Grid, box: Box) -> Crop | None:
+    rows = np.flatnonzero((grid.lat >= box.south - SLACK) & (grid.lat <= box.north + SLACK))
+    lon = np.round(grid.lon - 360 * np.floor((grid.lon - box.west + SLACK) / 360), 9)
+    if box.east - box.west >= 360:
+        lon = grid.lon
+    order = np.argsort(lon)
+    columns = order if lon is grid.lon else order[lon[order] <= box.east + SLACK]
+    if len(rows) and len(columns):
+        return Crop(grid._replace(lat=grid.lat[rows], lon=lon[columns]), rows, columns)
+    if grid.height is None:
+        return None
+    # A box narrower than a cell takes the row or column that holds its middle.
+    middle = _cell_at(
+        grid,
+        grid.lat[rows[0]] if len(rows) else (box.south + box.north) / 2,
+        lon[columns[0]] if len(columns) else (box.west + box.east) / 2,
+    )
+    if middle is None:
+        return None
+    rows = rows if len(rows) else middle.rows
+    part = grid._replace(lat=grid.lat[rows], lon=lon[columns] if len(columns) else middle.grid.lon)
+    return Crop(part, rows, columns if len(columns) else middle.columns)
