@@ -8,6 +8,14 @@ import xarray as xr
 
 from tiltmap.vocabulary import DESIGN_SKY, MONTH_NAMES, SKIES, VARIABLES
 
+MOUNTS = {
+    "gain_annual": "Fixed at the best tilt",
+    "gain_one_axis": "One-axis tracker",
+    "gain_one_axis_rows": "One-axis trackers, hiding sky and ground",
+    "gain_two_axis": "Two-axis tracker",
+}
+"""The yearly gains that compare ways of mounting a panel."""
+
 _UNITS = {
     "degree": "°",
     "percent": "%",
@@ -22,7 +30,7 @@ _COMPASS = (
 
 def unit_label(units: str) -> str:
     """CF units as people write them: `kWh m-2 day-1` is `kWh/m² per day`."""
-    return _UNITS.get(units, units)
+    return _UNITS.get(units.replace("W h", "Wh"), units)
 
 
 def variable_label(name: str) -> str:

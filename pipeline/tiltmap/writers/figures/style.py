@@ -10,7 +10,7 @@ from matplotlib.font_manager import fontManager
 INK, MUTED, RULE = "#1f2429", "#59626b", "#c9ced3"
 DPI = 200
 
-# DejaVu Sans comes with matplotlib and has Arabic. These add Asian scripts where they are installed.
+# DejaVu Sans comes with matplotlib and has Arabic. These add Asian scripts, if installed.
 _FALLBACK_FONTS = (
     "Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai", "Microsoft YaHei",
     "Nirmala UI", "Arial Unicode MS",

@@ -1,0 +1,144 @@
+"""Cloud Optimized GeoTIFFs, written by window, each with a QGIS style beside it."""
+
+from itertools import product
+from pathlib import Path
+
+import dask.config
+import dask.system
+import numpy as np
+import rasterio
+import rasterio.shutil
+import rioxarray  # noqa: F401  Adds the `rio` accessor.
+import xarray as xr
+from rasterio._err import CPLE_BaseError
+from rasterio.transform import Affine
+
+from tiltmap._version import __version__
+from tiltmap.geography.grid import Grid
+from tiltmap.geography.shapes import Overlays
+from tiltmap.writers.colours import Scale, scale_for
+from tiltmap.writers.geojson import save_places
+from tiltmap.writers.labels import layer_label
+from tiltmap.writers.qgis import save_style
+from tiltmap.writers.reduced import reduced
+
+_TAGS = (
+    "source", "source_resolution", "period", "credit", "assumptions", "warnings", "country",
+    "sky_meaning", "facing", "settings",
+)  # fmt: skip
+_WINDOW_SIDE = 512
+_GDAL_CACHE_BYTES = 128 * 2**20
+_CELLS_FOR_SCALE = 100_000
+
+
+def write_geotiffs(result: xr.Dataset, folder: Path, overlays: Overlays) -> None:
+    """A raster for each variable and sky. Named places lie on no grid, and become points."""
+    folder = folder / "geotiff"
+    folder.mkdir()
+    if len(Grid.of(result).places) > 1:
+        save_places(result, folder / "places.geojson")
+        return
+    for name in (str(name) for name in result.data_vars if "lat" in result[name].dims):
+        variable = result[[name]]
+        scale = _scale_of(variable, name)
+        if "sky" not in variable.dims:
+            save_geotiff(variable, name, folder / f"{name}.tif", scale)
+            continue
+        for sky in variable["sky"].values:
+            save_geotiff(variable.sel(sky=sky), name, folder / f"{name}_{sky}.tif", scale)
+
+
+def save_geotiff(data: xr.Dataset, name: str, path: Path, scale: Scale | None = None) -> None:
+    """Write one variable and its style. Every dimension but lat and lon becomes named bands."""
+    variable = data[name].transpose(..., "lat", "lon")
+    units = variable.attrs["units"]
+    plain = path.with_suffix(".plain.tif")
+    try:
+        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES, GDAL_PAM_ENABLED=False):
+            _write_by_window(_as_raster(variable, Grid.of(data)), plain, _tags(data, name))
+            with rasterio.open(plain, "r+") as raster:
+                raster.descriptions = _band_names(variable)
+                raster.units = [units] * raster.count
+            _copy_as_cog(plain, path)
+    except CPLE_BaseError as error:
+        raise OSError(f"{path.name} could not be written ({error})") from error
+    finally:
+        plain.unlink(missing_ok=True)
+    save_style(path.with_suffix(".qml"), scale or _scale_of(data, name), units)
+
+
+def _scale_of(data: xr.Dataset, name: str) -> Scale:
+    return scale_for(name, reduced(data[name], _CELLS_FOR_SCALE).values)
+
+
+def _as_raster(variable: xr.DataArray, grid: Grid) -> xr.DataArray:
+    """The variable as (band, y, x) on equal cells, north up. Still lazy."""
+    rows, columns = grid.rows, grid.columns
+    values = variable.data.reshape(-1, len(grid.lat), len(grid.lon))
+    if len(rows.source) != len(grid.lat):
+        values = values[:, rows.source]
+    if len(columns.source) != len(grid.lon):
+        values = values[:, :, columns.source]
+    raster = xr.DataArray(
+        values[:, ::-1].astype(np.float32),
+        dims=("band", "y", "x"),
+        coords={"y": rows.centres[::-1], "x": columns.centres},
+    )
+    transform = Affine(columns.step, 0, columns.start, 0, -rows.step, rows.stop)
+    raster.rio.write_crs(4326, inplace=True).rio.write_transform(transform, inplace=True)
+    return raster.rio.write_nodata(np.nan, inplace=True)
+
+
+def _write_by_window(raster: xr.DataArray, path: Path, tags: dict[str, str]) -> None:
+    # A small raster gets a small block, which spares writing and copying its padding.
+    height, width = (min(_WINDOW_SIDE, -(-size // 16) * 16) for size in raster.shape[1:])
+    raster.rio.to_raster(
+        path,
+        driver="GTiff",
+        tags=tags,
+        windowed=True,
+        recalc_transform=False,
+        tiled=True,
+        blockxsize=width,
+        blockysize=height,
+        bigtiff="IF_SAFER",
+    )
+
+
+def _copy_as_cog(source: Path, target: Path) -> None:
+    """GDAL makes this layout only as a copy of a finished raster, which it reads block by block."""
+    rasterio.shutil.copy(
+        source,
+        target,
+        driver="COG",
+        compress="DEFLATE",
+        level=1,
+        predictor="FLOATING_POINT",
+        blocksize=256,
+        # Averages of directions, or across a coast, would be values that hold nowhere.
+        overview_resampling="NEAREST",
+        bigtiff="IF_SAFER",
+        num_threads=dask.config.get("num_workers", None) or dask.system.CPU_COUNT,
+    )
+
+
+def _band_names(variable: xr.DataArray) -> list[str]:
+    labels = [
+        [layer_label(str(dim), value) for value in variable[dim].values]
+        for dim in variable.dims[:-2]
+    ]
+    return [", ".join(parts) or variable.attrs["long_name"] for parts in product(*labels)]
+
+
+def _tags(data: xr.Dataset, name: str) -> dict[str, str]:
+    variable = data[name]
+    tags = {key: data.attrs[key] for key in _TAGS if key in data.attrs}
+    tags |= {
+        "variable": name,
+        "units": variable.attrs["units"],
+        "TIFFTAG_IMAGEDESCRIPTION": variable.attrs["long_name"],
+        "TIFFTAG_SOFTWARE": f"tiltmap {__version__}",
+    }
+    if "sky" in variable.coords and not variable["sky"].ndim:
+        tags["sky"] = variable["sky"].item()
+    return {key: str(value) for key, value in tags.items()}
