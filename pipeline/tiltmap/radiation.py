@@ -79,6 +79,11 @@ class Steps:
         return (self.end - self.start) / HOUR
 
     @property
+    def of_mean_days(self) -> NDArray[np.bool_]:
+        """Whether each step is an hour of a month's mean day, standing for all the month's days."""
+        return self.hours >= 27 * self.length
+
+    @property
     def year_month(self) -> NDArray[np.datetime64]:
         """The month of the record to which each step belongs."""
         shift = np.timedelta64(round(self.solar_offset * 3600), "s")

@@ -7,13 +7,13 @@ sunset hour angle in radians. Each function takes and gives plain numbers.
 
 import math
 
-from numba.extending import register_jitable
+from tiltmap.solar.formula import formula
 
 SHORT_DAY = math.radians(81.4)
 """Up to this sunset hour angle, the winter correlations apply."""
 
 
-@register_jitable
+@formula
 def erbs_hourly(clearness: float) -> float:
     k = clearness
     if k <= 0.22:
@@ -23,7 +23,7 @@ def erbs_hourly(clearness: float) -> float:
     return 0.165
 
 
-@register_jitable
+@formula
 def erbs_daily(clearness: float, sunset: float) -> float:
     k = clearness
     if sunset <= SHORT_DAY:
@@ -35,7 +35,7 @@ def erbs_daily(clearness: float, sunset: float) -> float:
     return min(1.0 + k * (0.2832 + k * (-2.5557 + k * 0.8448)), 1.0)
 
 
-@register_jitable
+@formula
 def erbs_monthly(clearness: float, sunset: float) -> float:
     """Fitted for a clearness of 0.3 to 0.8. Above that it is held; below, it rises to 1."""
     k = min(clearness, 0.8)

@@ -4,17 +4,15 @@
 or arrays from Python and are compiled into the kernel that calls them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from tiltmap.solar.formula import Values, formula
 
 SOLAR_CONSTANT = 1366.1
 """W/m², the value that pvlib uses."""
-
-Values = Any
-"""A float, or an array of floats."""
 
 
 class Ephemeris(NamedTuple):
@@ -53,13 +51,13 @@ def _at_midnights(days: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
     return np.radians(declination), time_equation, distance
 
 
-@register_jitable
+@formula
 def wrap_angle(angle: Values) -> Values:
     """The same direction, from -π to π."""
     return angle - 2 * np.pi * np.floor(angle / (2 * np.pi) + 0.5)
 
 
-@register_jitable
+@formula
 def sun_direction(
     latitude: Values, declination: Values, hour_angle: Values
 ) -> tuple[Values, Values, Values]:
@@ -71,7 +69,7 @@ def sun_direction(
     )  # fmt: skip
 
 
-@register_jitable
+@formula
 def direction_from_sines(
     sin_lat: Values,
     cos_lat: Values,
@@ -87,13 +85,28 @@ def direction_from_sines(
     return up, east, north
 
 
-@register_jitable
+@formula
 def sunset_hour_angle(latitude: Values, declination: Values) -> Values:
     """ωs = arccos(-tan φ tan δ): 0 in polar night and π in polar day."""
     return np.arccos(np.minimum(np.maximum(-np.tan(latitude) * np.tan(declination), -1.0), 1.0))
 
 
-@register_jitable
+@formula
+def sunlit_part(hour_angle: Values, half_width: Values, sunset: Values) -> tuple[Values, Values]:
+    """The share of a short step for which the sun is up, and the hour angle at that part's middle.
+
+    The step runs `half_width` to each side of `hour_angle`, which is from -π to π.
+    """
+    from_noon = np.abs(hour_angle)
+    dark_after = np.maximum(from_noon + half_width - sunset, 0.0)
+    dark_before = np.maximum(half_width - from_noon - sunset, 0.0)
+    # Near polar day, the night can be over before the step is.
+    dark_after = np.minimum(dark_after, 2 * (np.pi - sunset))
+    share = np.maximum(1 - (dark_after + dark_before) / (2 * half_width), 0.0)
+    return share, hour_angle - np.sign(hour_angle) * (dark_after - dark_before) / 2
+
+
+@formula
 def daily_mean_cos_zenith(latitude: Values, declination: Values) -> Values:
     """The 24-hour mean of max(cos θz, 0). Times `dni_extra`, it is the extraterrestrial flux."""
     sunset = sunset_hour_angle(latitude, declination)
@@ -103,7 +116,7 @@ def daily_mean_cos_zenith(latitude: Values, declination: Values) -> Values:
     ) / np.pi
 
 
-@register_jitable
+@formula
 def mean_cos_zenith(latitude: Values, declination: Values, start: Values, end: Values) -> Values:
     """The mean of max(cos θz, 0) between two hour angles, which may be days apart."""
     return (
@@ -112,7 +125,7 @@ def mean_cos_zenith(latitude: Values, declination: Values, start: Values, end: V
     ) / (end - start)
 
 
-@register_jitable
+@formula
 def _cos_zenith_integral(latitude: Values, declination: Values, hour_angle: Values) -> Values:
     sunset = sunset_hour_angle(latitude, declination)
     today = wrap_angle(hour_angle)

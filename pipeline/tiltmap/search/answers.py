@@ -1,0 +1,117 @@
+"""From a year of curves to the result's variables. Each array's last axis is the cell."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.search.optima import best_tilts, year_bands
+from tiltmap.search.samples import DIFFUSE_SUM, GLOBAL_SUM, Doubles
+from tiltmap.search.schedules import RUN_MONTHS, best_schedules
+from tiltmap.search.tracking import TRACKERS, tracker_names
+from tiltmap.search.year import DAYS, Year
+from tiltmap.settings.search import SearchSettings
+from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT, VARIABLES
+
+Answers = dict[str, np.ndarray]
+
+
+def answer_names(settings: SearchSettings) -> list[str]:
+    """The variables that `answer` gives."""
+    asked = dict.fromkeys(TRACKERS, False) | {
+        "tilt_schedule": settings.schedules,
+        "gain_schedule": settings.schedules,
+        "sky_share": settings.classify_days,
+        "azimuth_annual": False,
+        **dict.fromkeys(tracker_names(settings.gcr), settings.trackers),
+    }
+    return [name for name in VARIABLES if asked.get(name, True)]
+
+
+def periods_of(settings: SearchSettings) -> NDArray[np.bool_]:
+    """(period, month): the twelve months, the seasons, then the year."""
+    months = range(1, 13)
+    groups = [*([month] for month in months), *settings.seasons.values(), months]
+    return np.array([[month in group for month in months] for group in groups])
+
+
+def answer(year: Year, settings: SearchSettings) -> Answers:
+    periods = periods_of(settings)
+    tilt, most, flat = _search(year, periods, settings)
+    by_period = {
+        "tilt": _tenths(tilt),
+        "poa": _ratio(most, days_in(periods, year)),
+        "gain": _gain(most, flat),
+    }
+    answers = _horizontal(year) | _tolerance(year, tilt[-1], most[-1], settings)
+    for name, values in by_period.items():
+        by_sky = values.swapaxes(0, 1)
+        answers[name], answers[f"{name}_seasonal"] = by_sky[:, :12], by_sky[:, 12:-1]
+        answers[f"{name}_annual"] = by_sky[:, -1]
+    if settings.schedules:
+        answers |= _schedules(year, flat[-1], settings)
+    if settings.classify_days:
+        answers["sky_share"] = (year.day_shares + 0 * year.weights).swapaxes(0, 1)
+    if settings.trackers:
+        sums = np.einsum("msc,msct->tsc", year.weights, year.trackers)
+        answers |= dict(zip(tracker_names(settings.gcr), _gain(sums, flat[-1]), strict=True))
+    return answers
+
+
+def days_in(periods: NDArray[np.bool_], year: Year) -> Doubles:
+    """(period, sky, cell): the days over which each period's sum is a mean."""
+    return np.einsum("pm,msc->psc", periods * DAYS, year.day_shares)
+
+
+def _items(year: Year) -> tuple[np.ndarray, Doubles]:
+    """Curves and weights with sky and cell as one axis."""
+    months, sides, _, _, tilts = year.curves.shape
+    return year.curves.reshape(months, sides, -1, tilts), year.weights.reshape(months, -1)
+
+
+def _search(year: Year, periods: NDArray[np.bool_], settings: SearchSettings) -> Doubles:
+    found = best_tilts(*_items(year), periods, settings.min_tilt, settings.max_tilt)
+    return found.reshape(3, len(periods), len(settings.sky), -1)
+
+
+def _horizontal(year: Year) -> Answers:
+    to_daily = year.coverage.per_hour * KWH_PER_DAY_PER_WATT
+    return {
+        "ghi": year.totals[..., GLOBAL_SUM] * to_daily,
+        "dhi": year.totals[..., DIFFUSE_SUM] * to_daily,
+        "coverage": year.coverage.share,
+    }
+
+
+def _tolerance(year: Year, tilt: Doubles, most: Doubles, settings: SearchSettings) -> Answers:
+    limits = settings.min_tilt, settings.max_tilt
+    rule = np.tile(np.clip(np.degrees(np.abs(year.latitudes)), *limits), len(tilt))
+    low, high, by_rule = year_bands(*_items(year), tilt.ravel(), rule, *limits).reshape(
+        3, *tilt.shape
+    )
+    return {
+        "tilt_annual_low": _tenths(low),
+        "tilt_annual_high": _tenths(high),
+        "loss_latitude_rule": np.maximum(-_gain(by_rule, most), 0.0),
+    }
+
+
+def _schedules(year: Year, flat: Doubles, settings: SearchSettings) -> Answers:
+    tilts, sums, _ = _search(year, RUN_MONTHS, settings)
+    by_sky = [best_schedules(tilts[:, row], sums[:, row]) for row in range(len(settings.sky))]
+    month_tilts, year_sums = (np.array(part) for part in zip(*by_sky, strict=True))
+    return {
+        "tilt_schedule": _tenths(month_tilts),
+        "gain_schedule": _gain(year_sums, flat[:, None]),
+    }
+
+
+def _tenths(tilt: Doubles) -> Doubles:
+    # Adding 0 turns -0.0 into 0.0.
+    return np.round(tilt, 1) + 0.0
+
+
+def _gain(irradiation: Doubles, reference: Doubles) -> Doubles:
+    return 100 * (_ratio(irradiation, reference) - 1)
+
+
+def _ratio(top: Doubles, bottom: Doubles) -> Doubles:
+    return top / np.where(bottom > 0, bottom, np.nan)

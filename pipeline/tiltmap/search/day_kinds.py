@@ -1,0 +1,93 @@
+"""Sorts days into clear, semi-cloudy and cloudy by their clearness index."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.search.compiling import kernel
+from tiltmap.search.paths import daylight_weight
+from tiltmap.search.samples import Doubles, Floats, Indices
+from tiltmap.search.sampling import Block
+from tiltmap.search.timeline import DAY_WEIGHTS, is_whole_days
+from tiltmap.solar.sun import daily_mean_cos_zenith, mean_cos_zenith
+
+KINDS = ("cloudy", "semi_cloudy", "clear")
+"""In order of clearness. One more kind, after these, is a day without sun or without values."""
+
+
+def classify_days(
+    block: Block, cloudy_up_to: float, clear_from: float
+) -> tuple[NDArray[np.uint8], Doubles]:
+    """The kind of the day of each (step, cell), and the hours of each (kind, cell) with values.
+
+    A day runs from solar midnight to midnight. Its clearness is over the steps that have values.
+    """
+    kinds = np.empty(block.ghi.shape, np.uint8)
+    hours = np.zeros((len(KINDS) + 1, block.cells))
+    days = _day_numbers(block)
+    columns = len(block.longitudes)
+    for row, latitude in enumerate(block.latitudes):
+        cells = slice(row * columns, (row + 1) * columns)
+        mean_up, daylight = _sun_heights(block, latitude)
+        kinds[:, cells], hours[:, cells] = _classify_row(
+            np.ascontiguousarray(block.ghi[:, cells]),
+            mean_up * block.timeline["dni_extra"][:, None],
+            daylight * block.timeline["hours"][:, None],
+            block.timeline["hours"].copy(),
+            days,
+            (cloudy_up_to, clear_from),
+        )
+    return kinds, hours
+
+
+def _day_numbers(block: Block) -> Indices:
+    """(step, column), from 0. A step of a whole day is a day of its own, whatever its date."""
+    timeline = block.timeline
+    solar_days = np.floor(timeline["utc_days"][:, None] + block.longitudes / (2 * np.pi))
+    whole = is_whole_days(timeline)[:, None]
+    new_day = (np.diff(solar_days, axis=0) != 0) | whole[1:] | whole[:-1]
+    return np.concatenate(
+        [np.zeros_like(new_day, shape=(1, len(block.longitudes))), new_day]
+    ).cumsum(0)
+
+
+def _sun_heights(block: Block, latitude: float) -> tuple[Doubles, Doubles]:
+    """The mean of max(cos θz, 0) and `daylight_weight`, for each (step, column) of a row."""
+    timeline = block.timeline
+    daily_up = (daily_mean_cos_zenith(latitude, timeline["day_declinations"]) @ DAY_WEIGHTS) / 2
+    middle = timeline["hour_angle"][:, None] + block.longitudes
+    # The integral is a difference, which an instant's sliver of width would lose to rounding.
+    half_width = np.maximum(timeline["half_width"], 1e-4)[:, None]
+    declination = timeline["declination"][:, None]
+    mean_up = mean_cos_zenith(latitude, declination, middle - half_width, middle + half_width)
+    mean_up = np.where(is_whole_days(timeline)[:, None], daily_up[:, None], mean_up)
+    return mean_up, daylight_weight(mean_up, daily_up[:, None])
+
+
+@kernel
+def _classify_row(
+    ghi: Floats,
+    extraterrestrial: Doubles,
+    daylight: Doubles,
+    hours: Doubles,
+    days: Indices,
+    limits: tuple[float, float],
+) -> tuple[NDArray[np.uint8], Doubles]:
+    steps, columns = ghi.shape
+    received, possible = np.zeros((2, days.max() + 1, columns))
+    for at in range(steps):
+        for column in range(columns):
+            if not np.isnan(ghi[at, column]):
+                received[days[at, column], column] += hours[at] * max(ghi[at, column], 0.0)
+                possible[days[at, column], column] += hours[at] * extraterrestrial[at, column]
+    kinds = np.empty((steps, columns), np.uint8)
+    kind_hours = np.zeros((len(KINDS) + 1, columns))
+    for at in range(steps):
+        for column in range(columns):
+            day, kind = days[at, column], len(KINDS)
+            if possible[day, column] > 1e-6:
+                clearness = received[day, column] / possible[day, column]
+                kind = int(clearness > limits[0]) + int(clearness >= limits[1])
+            kinds[at, column] = kind
+            if not np.isnan(ghi[at, column]):
+                kind_hours[kind, column] += daylight[at, column]
+    return kinds, kind_hours

@@ -1,0 +1,158 @@
+"""The Dask graph of a search: for each tile, sum the record piece by piece, then finish.
+
+Pieces are summed side by side and added in one chain, so that memory does not grow with the record.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import pairwise, product
+from operator import getitem
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import DataNode, List, Task, TaskRef
+
+from tiltmap.radiation import BLOCK_VALUES
+from tiltmap.search.compiling import code_digest
+from tiltmap.search.samples import Doubles
+from tiltmap.search.tile import Piece, Plan, Tile, add_months
+from tiltmap.search.timeline import MonthRun
+
+PIECE_CELL_MONTHS = 20_000
+"""Bounds the curves that one task returns, at about 30 MB."""
+
+_SERIES = ("ghi", "dhi", "dni", "ghi_days")
+
+
+def search_graph(
+    arrays: Mapping[str, da.Array],
+    record: Piece,
+    grid: tuple[Doubles, Doubles],
+    plan: Plan,
+    shapes: Mapping[str, tuple[int, ...]],
+) -> dict[str, da.Array]:
+    """Lazy arrays of what `plan.finish` gives, whose `shapes` before (lat, lon) are known.
+
+    `arrays` share their chunks in lat and lon, and are otherwise chunked in time only.
+    """
+    token = tokenize(
+        {name: array.name for name, array in arrays.items()},
+        record.timeline.tobytes(), record.runs, grid, plan.record,
+        plan.settings.model_dump_json(), plan.finish.__name__, code_digest(),
+    )  # fmt: skip
+    name, chunks = f"tilt-search-{token}", arrays["ghi"].chunks[-2:]
+    axes = [np.split(axis, np.cumsum(sizes)[:-1]) for axis, sizes in zip(grid, chunks, strict=True)]
+    positions = list(product(*(range(len(sizes)) for sizes in chunks)))
+    pieces = _cut_record(record, arrays["ghi"])
+    tasks: list[Any] = []
+    for row, column in positions:
+        tile = Tile(plan, axes[0][row], axes[1][column])
+        tasks += _tile_tasks((name, row, column), tile, pieces, arrays)
+    graph = HighLevelGraph.from_collections(name, _by_key(tasks), list(arrays.values()))
+    return {
+        variable: _pick(graph, name, variable, shape, chunks) for variable, shape in shapes.items()
+    }
+
+
+def _cut_record(record: Piece, ghi: da.Array) -> list[tuple[slice, Piece]]:
+    """Whole months that one task can hold, with the steps of the record that they are."""
+    cells = max(ghi.chunks[-2]) * max(ghi.chunks[-1])
+    if len(record.timeline) * cells <= BLOCK_VALUES:
+        return [(slice(0, len(record.timeline)), record)]
+    chunk_starts = set(np.cumsum(ghi.chunks[0]).tolist())
+    groups: list[list[MonthRun]] = [[record.runs[0]]]
+    for run in record.runs[1:]:
+        group = groups[-1]
+        full = (run.stop - group[0].start) * cells > BLOCK_VALUES
+        full |= (len(group) + 1) * cells > PIECE_CELL_MONTHS
+        # Ending where a chunk ends spares a copy, unless that makes tasks too small to pay.
+        worthwhile = (run.start - group[0].start) * cells > BLOCK_VALUES // 8
+        if full or (worthwhile and run.start in chunk_starts):
+            groups.append([])
+        groups[-1].append(run)
+    pieces = []
+    for group in groups:
+        first, stop = group[0].start, group[-1].stop
+        runs = [MonthRun(month, start - first, end - first) for month, start, end in group]
+        pieces.append((slice(first, stop), Piece(record.timeline[first:stop], runs)))
+    return pieces
+
+
+def _tile_tasks(
+    key: tuple[str, int, int],
+    tile: Tile,
+    pieces: Sequence[tuple[slice, Piece]],
+    arrays: Mapping[str, da.Array],
+) -> list[Any]:
+    name, position = key[0], key[1:]
+
+    def task(task_key: tuple[Any, ...], work: Any, steps: slice, piece: Piece) -> Task:
+        parts = [_parts(array, name in _SERIES, steps, position) for name, array in arrays.items()]
+        cuts = {name: [cut for _, cut in found] for name, found in zip(arrays, parts, strict=True)}
+        chunks = [List(*(TaskRef(chunk) for chunk, _ in found)) for found in parts]
+        return Task(task_key, partial(_on_steps, work, piece, cuts), *chunks)
+
+    if len(pieces) == 1:
+        return [task(key, tile.search_whole, *pieces[0])]
+    tasks: list[Any] = []
+    running: Any = DataNode(None, {})
+    for number, (steps, piece) in enumerate(pieces):
+        summed = task((f"sum-{name}", *position, number), tile.sum_piece, steps, piece)
+        added = Task((f"add-{name}", *position, number), add_months, running, summed.ref())
+        tasks += [summed, added]
+        running = added.ref()
+    return [*tasks, Task(key, tile.finish, running)]
+
+
+def _parts(
+    array: da.Array, in_time: bool, steps: slice, position: tuple[int, ...]
+) -> list[tuple[tuple[Any, ...], slice]]:
+    """The keys of the chunks that hold `steps` of a tile, and the part of each to take."""
+    between = (0,) * (array.ndim - 3)
+    if not in_time:
+        return [((array.name, 0, *between, *position), slice(None))]
+    edges = np.cumsum([0, *array.chunks[0]])
+    first = int(edges.searchsorted(steps.start, "right")) - 1
+    starts = edges[first : edges.searchsorted(steps.stop) + 1].tolist()
+    return [
+        (
+            (array.name, first + offset, *between, *position),
+            slice(max(steps.start - start, 0), min(steps.stop, stop) - start),
+        )
+        for offset, (start, stop) in enumerate(pairwise(starts))
+    ]
+
+
+def _on_steps(
+    work: Any, piece: Piece, cuts: Mapping[str, list[slice]], *chunks: list[np.ndarray]
+) -> Any:
+    arrays = {}
+    for (name, own_cuts), own_chunks in zip(cuts.items(), chunks, strict=True):
+        parts = [chunk[cut] for chunk, cut in zip(own_chunks, own_cuts, strict=True)]
+        arrays[name] = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    return work(piece, arrays)
+
+
+def _pick(
+    graph: HighLevelGraph,
+    search: str,
+    variable: str,
+    shape: tuple[int, ...],
+    chunks: tuple[tuple[int, ...], ...],
+) -> da.Array:
+    name = f"{variable}-{search}"
+    tasks = [
+        Task((name, *(0,) * len(shape), *position), getitem, TaskRef((search, *position)), variable)
+        for position in product(*(range(len(sizes)) for sizes in chunks))
+    ]
+    own = HighLevelGraph(
+        {**graph.layers, name: _by_key(tasks)}, {**graph.dependencies, name: {search}}
+    )
+    return da.Array(own, name, (*((size,) for size in shape), *chunks), dtype=np.float32)
+
+
+def _by_key(tasks: Sequence[Task]) -> dict[Any, Task]:
+    return {task.key: task for task in tasks}

@@ -1,0 +1,87 @@
+"""The best tilt and its irradiance at single moments, in place of whole months."""
+
+from collections.abc import Iterator
+
+import dask
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from tiltmap.errors import InputError
+from tiltmap.radiation import TIME_DTYPE, Steps
+from tiltmap.search.azimuth import search_planes
+from tiltmap.search.inputs import as_grid, take_inputs
+from tiltmap.search.month_sums import add_batch, empty_sums
+from tiltmap.search.optima import best_tilts
+from tiltmap.search.optimize import result_coords
+from tiltmap.search.samples import BEAM, DIFFUSE, HOURS, VALUES, Batch, Doubles
+from tiltmap.search.sampling import Block, batches, moment_batches
+from tiltmap.search.tile import make_block, month_albedo
+from tiltmap.search.timeline import is_short
+from tiltmap.settings.search import SearchSettings
+from tiltmap.solar.sun import ephemeris
+
+
+def irradiance_at(
+    radiation: xr.Dataset, times: NDArray[np.datetime64], settings: SearchSettings
+) -> xr.Dataset:
+    """`tilt` and `poa` as (sky, time, lat, lon) and `ghi`, in degrees and W/m², at UTC `times`.
+
+    A step of an hour or less gives its own mean. A longer one gives its mean day at that moment.
+    `tilt` is NaN without light. Only the steps needed are read, and the result is not lazy.
+    """
+    if settings.azimuth == "best" or settings.classify_days:
+        raise InputError("A single moment has no best azimuth for the year, and no kind of day.")
+    radiation, times = as_grid(radiation), np.asarray(times, TIME_DTYPE)
+    needed, step_of_time = np.unique(_steps_at(Steps.of(radiation), times), return_inverse=True)
+    inputs = take_inputs(radiation.isel(time=needed))
+    (arrays,) = dask.compute(inputs.arrays)
+    months = inputs.steps.year_month.astype(int) % 12
+    found = []
+    for time, step in zip(times, step_of_time, strict=True):
+        block = make_block(arrays, slice(step, step + 1), inputs.whole.timeline, *inputs.grid)
+        found.append(_at_moment(block, time, month_albedo(arrays, months[step]), settings))
+    shape = len(times), -1, radiation.sizes["lat"], radiation.sizes["lon"]
+    tilt, poa, ghi = (np.reshape(part, shape).swapaxes(0, 1) for part in zip(*found, strict=True))
+    coords, dims = result_coords(radiation, settings), ("sky", "time", "lat", "lon")
+    return xr.Dataset(
+        {
+            "tilt": (dims, tilt.round(1), {"units": "degree"}),
+            "poa": (dims, poa, {"units": "W m-2"}),
+            "ghi": (dims[1:], ghi[0], {"units": "W m-2"}),
+        },
+        {"time": times, **{name: coords[name] for name in ("sky", "lat", "lon")}},
+        radiation.attrs,
+    ).astype(np.float32)
+
+
+def _steps_at(steps: Steps, times: NDArray[np.datetime64]) -> NDArray[np.intp]:
+    found = steps.start.searchsorted(times, "right") - 1
+    outside = (found < 0) | (times >= steps.end[found])
+    if outside.any():
+        raise InputError(f"The input has no step that holds {times[outside][0]} UTC.")
+    return found
+
+
+def _at_moment(
+    block: Block, time: np.datetime64, albedo: Doubles, settings: SearchSettings
+) -> tuple[Doubles, Doubles, Doubles]:
+    planes = search_planes(np.repeat(block.latitudes, len(block.longitudes)), None, settings)
+    sums, ghi = empty_sums(block.cells, planes, settings), np.zeros(block.cells)
+    for batch in _batches(block, time, sums.totals):
+        add_batch(sums, batch, list(range(len(settings.sky))), albedo, planes, settings)
+        samples = batch.samples[:, : batch.edges[-1]]
+        running = np.cumsum((samples[BEAM] + samples[DIFFUSE]) * samples[HOURS], dtype=float)
+        ghi[batch.cells] = np.diff(np.append(0, running)[batch.edges])
+    per_hour = np.where(sums.totals[:, VALUES] > 0, 1 / block.timeline["hours"][0], np.nan)
+    curves = sums.curves.reshape(1, len(planes.azimuths), -1, sums.curves.shape[-1])
+    weights = np.tile(per_hour, (1, len(settings.sky)))
+    limits = settings.min_tilt, settings.max_tilt
+    tilt, poa, _ = best_tilts(curves, weights, np.ones((1, 1), bool), *limits)
+    return tilt, poa, ghi * per_hour
+
+
+def _batches(block: Block, time: np.datetime64, totals: Doubles) -> Iterator[Batch]:
+    if is_short(block.timeline)[0]:
+        return batches(block, totals, mirrored=False)
+    return moment_batches(block, totals, ephemeris(np.array([time])))

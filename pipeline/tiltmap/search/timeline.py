@@ -1,0 +1,84 @@
+"""The sun at each step, which is worked out once for all cells, and the steps of each month."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.radiation import Steps
+from tiltmap.solar.sun import ephemeris
+
+LONGEST_SHORT_STEP = 1.02
+"""Hours. Up to here a step has one sun. The margin is for clocks that follow solar time."""
+SHORTEST_WHOLE_DAY = 22.9
+"""Hours. A day is 23 hours long when the clocks change."""
+
+DAY_NODES, DAY_WEIGHTS = np.polynomial.legendre.leggauss(3)
+"""Where in a step of several days, from -1 to 1, the sun's path is traced."""
+
+STEP = np.dtype(
+    [
+        ("hours", "f8"),  # the time that the step stands for
+        ("length", "f8"),  # of its interval in hours; 0 for an instant
+        ("utc_days", "f8"),  # its middle, since 1970
+        ("half_width", "f8"),  # as an hour angle
+        ("hour_angle", "f8"),  # at Greenwich
+        ("sin_hour_angle", "f8"),
+        ("cos_hour_angle", "f8"),
+        ("declination", "f8"),
+        ("sin_declination", "f8"),
+        ("cos_declination", "f8"),
+        ("dni_extra", "f8"),
+        ("day_declinations", "f8", len(DAY_NODES)),
+    ]
+)
+Timeline = NDArray[Any]
+"""An array of STEP."""
+
+
+class MonthRun(NamedTuple):
+    """The steps of one month of one year."""
+
+    month: int
+    """From 0."""
+    start: int
+    stop: int
+
+
+def make_timeline(steps: Steps) -> Timeline:
+    timeline = np.zeros(len(steps.hours), STEP)
+    middle = steps.middle
+    sun = ephemeris(middle)
+    timeline["hours"] = steps.hours
+    timeline["length"] = 0 if steps.instant else steps.length
+    timeline["utc_days"] = (middle - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+    # An instant is given a sliver of width, so that it needs no case of its own.
+    timeline["half_width"] = np.maximum(timeline["length"] * np.pi / 24, 1e-9)
+    timeline["dni_extra"] = sun.dni_extra
+    for name, angle in (("hour_angle", sun.greenwich_hour_angle), ("declination", sun.declination)):
+        timeline[name] = angle
+        timeline[f"sin_{name}"], timeline[f"cos_{name}"] = np.sin(angle), np.cos(angle)
+    timeline["day_declinations"] = sun.declination[:, None]
+    long = spans_days(timeline)
+    if long.any():
+        offsets = (steps.length[long, None] * 1800 * DAY_NODES).astype("timedelta64[s]")
+        timeline["day_declinations"][long] = ephemeris(middle[long, None] + offsets).declination
+    return timeline
+
+
+def is_short(timeline: Timeline) -> NDArray[np.bool_]:
+    return timeline["length"] <= LONGEST_SHORT_STEP
+
+
+def is_whole_days(timeline: Timeline) -> NDArray[np.bool_]:
+    return timeline["length"] >= SHORTEST_WHOLE_DAY
+
+
+def spans_days(timeline: Timeline) -> NDArray[np.bool_]:
+    return timeline["length"] >= 2 * SHORTEST_WHOLE_DAY
+
+
+def month_runs(steps: Steps) -> list[MonthRun]:
+    edges = steps.month_runs().tolist()
+    months = (steps.year_month[edges[:-1]].astype(int) % 12).tolist()
+    return [MonthRun(*run) for run in zip(months, edges[:-1], edges[1:], strict=True)]

@@ -1,0 +1,71 @@
+"""How a mean over several hours, a day or a month is spread along the sun's path.
+
+The step has two states. In the sunny one, beam follows a clear sky's curve, for the share of the
+time that gives the step's beam total. In the dull one there is no beam. Diffuse follows
+cos^0.8 θz in both. The textbook mean day, one hazy state, puts too much beam near the horizon.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltmap.solar.atmosphere import clear_beam_share
+from tiltmap.solar.formula import Values, formula
+from tiltmap.solar.sun import sun_direction, sunlit_part, sunset_hour_angle, wrap_angle
+
+DIFFUSE_EXPONENT = 0.8
+
+_DAY_NODES, _DAY_WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+class SunPath(NamedTuple):
+    """Points of the sun's path, along the last axis."""
+
+    up: NDArray[np.float64]
+    east: NDArray[np.float64]
+    north: NDArray[np.float64]
+    share: NDArray[np.float64]
+    """The share of the step's time that the point stands for; 0 with the sun down."""
+    clear_dni: NDArray[np.float64]
+    """As a share of the extraterrestrial irradiance."""
+    diffuse_shape: NDArray[np.float64]
+
+
+def sun_path(latitude: Values, declination: Values, hour_angle: Values, share: Values) -> SunPath:
+    up, east, north = sun_direction(latitude, declination, hour_angle)
+    up = np.clip(up, 0.0, 1.0)
+    points = (up, east, north, share * (up > 0), clear_beam_share(up), up**DIFFUSE_EXPONENT)
+    return SunPath(*np.broadcast_arrays(*points))
+
+
+def whole_day_path(latitude: Values, declination: Values, mirrored: bool) -> SunPath:
+    """Gauss-Legendre points from sunrise to sunset, on a new last axis.
+
+    With `mirrored`, the afternoon stands for the morning too: right for a plane that faces due
+    north or south.
+    """
+    latitude, declination = latitude[..., None], declination[..., None]
+    nodes, weights = _DAY_NODES, _DAY_WEIGHTS
+    if mirrored:
+        nodes, weights = nodes[nodes > 0], 2 * weights[nodes > 0]
+    sunset = sunset_hour_angle(latitude, declination)
+    return sun_path(latitude, declination, sunset * nodes, sunset * weights / (2 * np.pi))
+
+
+def part_day_path(
+    latitude: Values, declination: Values, hour_angle: Values, half_width: Values, points: int
+) -> SunPath:
+    """The sunlit middles of `points` equal parts of a step, on a new last axis."""
+    latitude, declination = latitude[..., None], declination[..., None]
+    half_part = half_width[..., None] / points
+    middles = wrap_angle(hour_angle[..., None] + half_part * np.arange(1 - points, points, 2))
+    share, sunlit = sunlit_part(middles, half_part, sunset_hour_angle(latitude, declination))
+    return sun_path(latitude, declination, sunlit, share / points)
+
+
+@formula
+def sunny_state(beam: float, clear_beam: float) -> tuple[float, float]:
+    """The sunny share of the time, and the factor on the clear curve, from the two means."""
+    ratio = beam / clear_beam
+    return min(ratio, 1.0), max(ratio, 1.0)
