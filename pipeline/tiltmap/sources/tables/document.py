@@ -1,0 +1,73 @@
+"""A file, parsed only as far as the providers ask."""
+
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from tiltmap.errors import InputError
+from tiltmap.settings.reading import ReadSettings
+from tiltmap.tabular import Sheet, Table, key
+from tiltmap.tabular.sheets import read_content, text_sheet
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    content: str | list[Sheet]
+    settings: ReadSettings
+
+    @classmethod
+    def open(cls, path: Path, settings: ReadSettings) -> Self:
+        content = read_content(path, encoding=settings.encoding, sheet=settings.sheet)
+        return cls(path.name, content, settings)
+
+    @property
+    def text(self) -> str:
+        """Empty for a workbook."""
+        return self.content if isinstance(self.content, str) else ""
+
+    @cached_property
+    def json(self) -> Any:
+        """The parsed JSON with its keys in lower case, or None for any other file."""
+        if not re.match(r"\s*(\{|\[\s*[\[{])", self.text):
+            return None
+        try:
+            return json.loads(self.text, object_pairs_hook=_lower_keys)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{self.name} is damaged or incomplete JSON (line {error.lineno}: {error.msg})."
+            ) from None
+        except (RecursionError, ValueError):
+            raise InputError(f"{self.name} is JSON that cannot be read.") from None
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        if not isinstance(self.content, str):
+            return self.content
+        if re.match(r"\s*<(!doctype|html|\?xml)", self.content, re.IGNORECASE):
+            raise InputError(
+                f"{self.name} is a web page or XML, not a table. If it is a download, it failed."
+            )
+        return [text_sheet(self.content, self.name)]
+
+    def table_with(self, *names: str) -> Table | None:
+        """The table under the first row that has all these column names, if one does."""
+        wanted = {key(name) for name in names}
+        found = [
+            (sheet, rows[0])
+            for sheet, keys in zip(self.sheets, self._top_keys, strict=True)
+            if (rows := [index for index, row in enumerate(keys) if wanted <= row])
+        ]
+        # Several such sheets are left to the reader of people's own tables, which asks for one.
+        return Table.below(*found[0], self.settings.decimal) if len(found) == 1 else None
+
+    @cached_property
+    def _top_keys(self) -> list[list[set[str]]]:
+        return [[set(map(key, row)) for row in sheet.top()] for sheet in self.sheets]
+
+
+def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {name.strip().lower(): value for name, value in pairs}

@@ -1,0 +1,106 @@
+"""PVGIS typical years, monthly radiation and hourly series on level ground, as CSV or JSON."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from tiltmap.errors import InputError
+from tiltmap.sources.tables.description import Description, table_of
+from tiltmap.sources.tables.document import Document
+from tiltmap.sources.tables.notes import noted, noted_position, notes_text
+from tiltmap.tabular import Table
+from tiltmap.tabular.cells import TEXT
+
+SOURCE = "PVGIS"
+CREDIT = "PVGIS © European Union"
+
+_CODE = re.compile(r"[GH][bd]?\(\w+\)(_m)?", re.IGNORECASE)
+_LEVEL_PLANE = {"G(i)": "ghi", "Gb(i)": "bhi", "Gd(i)": "dhi"}
+
+
+def from_csv(document: Document) -> Description | None:
+    table = document.table_with("time") or document.table_with("year", "month")
+    column = table.find("time", "year") if table else None
+    if table is None or column is None or not any(map(_CODE.fullmatch, table.header)):
+        return None
+    stamps = table.column(column)
+    if table.header[column].lower() == "time" and not re.fullmatch(r"\d{8}:\d{4}", stamps[0]):
+        return None  # somebody has rewritten the stamps, perhaps on another clock
+    # A legend and the copyright follow the data.
+    legend = next((n for n, stamp in enumerate(reversed(stamps)) if stamp[:1].isdigit()), 0)
+    table = table.where(slice(len(table) - legend))
+    slope, azimuth = noted(table, "Slope") or "", noted(table, "Azimuth") or ""
+    level = bool(re.match(r"0\b(?![.,]\d*[1-9])", slope) and re.match(r"-?\d", azimuth))
+    return _described(table, noted_position(table), time_offset(notes_text(table)), level)
+
+
+def from_json(document: Document) -> Description | None:
+    inputs, outputs = document.json["inputs"], document.json["outputs"]
+    rows = outputs.get("tmy_hourly") or outputs.get("hourly") or outputs["monthly"]
+    if not isinstance(rows, list):
+        raise InputError(
+            f"{document.name} holds a PV system's output, not horizontal radiation. "
+            "Download PVGIS's TMY or monthly radiation."
+        )
+    names = {name: None for row in rows for name in row}
+    table = table_of(document.name, {name: [row.get(name) for row in rows] for name in names})
+    place = inputs["location"]
+    slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
+    offset = place.get("irradiance_time_offset")
+    position = (float(place["latitude"]), float(place["longitude"]))
+    return _described(table, position, None if offset is None else float(offset), slope == 0)
+
+
+def time_offset(header: str) -> float | None:
+    """The hours from a stamp to the moment of its radiation, where a header gives them."""
+    found = re.search(r"Irradiance\sTime\sOffset\s\(h\):\s*(-?\d+(?:[.,]\d+)?)", header, re.I)
+    return float(found[1].replace(",", ".")) if found else None
+
+
+def typical_year(
+    table: Table, position: tuple[float, float] | None, offset: float | None
+) -> Description:
+    """Satellite values hold for an instant. ERA5's are means, and their offset is half an hour."""
+    return Description(
+        table,
+        f"{SOURCE} typical year",
+        CREDIT,
+        position,
+        units="W/m2",
+        label="middle" if offset == 0.5 else "instant",
+        clock="UTC",
+        shift=offset,
+        typical=True,
+    )
+
+
+def _described(
+    table: Table, position: tuple[float, float] | None, offset: float | None, level: bool
+) -> Description:
+    names = [name.lower() for name in table.header]
+    if "month" in names:
+        return Description(_with_diffuse(table), SOURCE, CREDIT, position, units="kWh/m2/month")
+    if "time(utc)" in names:
+        return typical_year(table, position, offset)
+    columns = {quantity: name for name, quantity in _LEVEL_PLANE.items() if name.lower() in names}
+    return Description(
+        table,
+        SOURCE,
+        CREDIT,
+        position,
+        columns if level else {},
+        "W/m2",
+        label="instant",
+        clock="UTC",
+    )
+
+
+def _with_diffuse(table: Table) -> Table:
+    """Add diffuse radiation, which monthly files give as its share `Kd` of the global."""
+    names = [name.lower() for name in table.header]
+    if "kd" not in names or "h(h)_m" not in names or "hd(h)_m" in names:
+        return table
+    diffuse = table.numbers(names.index("kd")) * table.numbers(names.index("h(h)_m"))
+    cells = np.column_stack([table.cells, np.char.mod("%.4f", diffuse).astype(TEXT)])
+    return replace(table, header=[*table.header, "Hd(h)_m"], cells=cells)

@@ -1,0 +1,61 @@
+"""NREL's typical meteorological years, whose stamps end their hour in local standard time."""
+
+import re
+
+from tiltmap.sources.tables.description import Description, table_of
+from tiltmap.sources.tables.document import Document
+from tiltmap.sources.tables.notes import coordinate
+from tiltmap.tabular import Table
+from tiltmap.tabular.limits import check_shape
+from tiltmap.tabular.numbers import is_number
+
+_TMY2_HEADER = re.compile(
+    r"\s*\d{5} .{1,30}? (-?\d+) +([NS] *\d+ +\d+) +([EW] *\d+ +\d+) +-?\d+ *\n", re.IGNORECASE
+)
+_TMY2_FIELDS = {
+    "month": slice(2, 4),
+    "day": slice(4, 6),
+    "hour": slice(6, 8),
+    "GHI": slice(16, 20),
+    "DNI": slice(22, 26),
+    "DHI": slice(28, 32),
+}
+
+
+def from_tmy3(document: Document) -> Description | None:
+    table = document.table_with("date", "time", "ETR", "GHI source")
+    station = [cell for cell in table.notes[-1] if cell] if table and table.notes else []
+    if table is None or len(station) < 6 or not all(map(is_number, station[-4:])):
+        return None
+    zone, lat, lon, _ = station[-4:]
+    return _described(table, "TMY3", lat, lon, zone)
+
+
+def from_tmy2(document: Document) -> Description | None:
+    header = _TMY2_HEADER.match(document.text)
+    if header is None:
+        return None
+    check_shape(document.name, document.text.count("\n"), len(_TMY2_FIELDS))
+    lines = [line.strip() for line in document.text[header.end() :].split("\n") if line.strip()]
+    if not lines:
+        return None
+    # A line that was cut short within a number must not give a smaller number.
+    columns = {
+        name: [line[field] if len(line) >= field.stop else "" for line in lines]
+        for name, field in _TMY2_FIELDS.items()
+    }
+    zone, lat, lon = header.groups()
+    return _described(table_of(document.name, columns, first_line=2), "TMY2", lat, lon, zone)
+
+
+def _described(table: Table, edition: str, lat: str, lon: str, zone: str) -> Description:
+    return Description(
+        table,
+        f"NREL {edition}",
+        f"{edition}, National Renewable Energy Laboratory",
+        (coordinate(lat, "latitude"), coordinate(lon, "longitude")),
+        units="Wh/m2",
+        label="end",
+        clock=zone,
+        typical=True,
+    )
