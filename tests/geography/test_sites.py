@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from tiltmap.errors import InputError
+from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.geography import sites
 from tiltmap.geography.shapes import Site
 from tiltmap.geography.sites import read_sites
@@ -50,6 +50,11 @@ def test_a_workbook_with_a_sheet_of_notes(tmp_path):
     book.save(tmp_path / "sites.xlsx")
     with pytest.raises(InputError, match="2 sheets"):
         read_sites(tmp_path / "sites.xlsx")
+
+
+def test_a_row_of_totals_is_no_site(tmp_path):
+    with pytest.warns(TiltmapWarning, match="'Total'"):
+        assert read(tmp_path, "name,lat,lon\nA,1,2\nTotal,1,2") == (Site("A", 1, 2),)
 
 
 def test_sites_without_names_are_numbered(tmp_path):

@@ -1,24 +1,20 @@
 """The user's sites: a table of name, latitude and longitude."""
 
+import warnings
 from pathlib import Path
 
-from tiltmap.errors import InputError
+from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.geography.shapes import Site
 from tiltmap.tabular import Sheet, Table, find_table, key, read_sheets
 from tiltmap.tabular.numbers import is_number
+from tiltmap.tabular.words import LATITUDE_NAMES, LONGITUDE_NAMES, PLACE_NAMES, keys
 
 MAX_SITES = 50_000
 
-_LATITUDE = ("latitude", "lat", "lat deg", "lat dd", "lat n", "latitud", "خط العرض", "العرض", "y")
-_LONGITUDE = (
-    "longitude", "lon", "long", "lng", "lon deg", "lon dd", "long dd", "lon e", "longitud",
-    "خط الطول", "الطول", "x",
-)  # fmt: skip
-_NAME = (
-    "name", "site name", "site", "place", "station name", "station", "location", "city", "town",
-    "village", "nom", "nombre", "الاسم", "اسم", "الموقع", "المدينة",
-)  # fmt: skip
-_KNOWN = {key(name) for name in _LATITUDE + _LONGITUDE + _NAME}
+# A GIS exports points as X and Y.
+_LATITUDE, _LONGITUDE = (*LATITUDE_NAMES, "y"), (*LONGITUDE_NAMES, "x")
+_KNOWN = {*_LATITUDE, *_LONGITUDE, *PLACE_NAMES}
+_SUMMARIES = keys("total grand_total sum average mean المجموع الإجمالي المتوسط")
 
 
 def read_sites(path: Path | str, encoding: str | None = None) -> tuple[Site, ...]:
@@ -35,17 +31,17 @@ def read_sites(path: Path | str, encoding: str | None = None) -> tuple[Site, ...
     if len(table) > MAX_SITES:
         raise InputError(f"{table.name} has more than {MAX_SITES:,} sites. Split it.")
     table.check_widths()
+    table = _without_total(table)
     lats, lons = table.coordinates(lat, "latitude"), table.coordinates(lon, "longitude")
     lons[lons > 180] -= 360
     return tuple(map(Site, _names(table, {lat, lon}), lats.tolist(), lons.round(10).tolist()))
 
 
 def _sheet_of_sites(sheets: list[Sheet], path: Path) -> Sheet:
-    latitudes = set(map(key, _LATITUDE))
     found = [
         sheet
         for sheet in sheets
-        if any(key(cell) in latitudes for row in sheet.top() for cell in row)
+        if any(key(cell) in _LATITUDE for row in sheet.top() for cell in row)
     ]
     if len(found) > 1:
         raise InputError(
@@ -54,9 +50,17 @@ def _sheet_of_sites(sheets: list[Sheet], path: Path) -> Sheet:
     return (found or sheets)[0]
 
 
+def _without_total(table: Table) -> Table:
+    if len(table) == 1 or key(table.cells[-1, 0]) not in _SUMMARIES:
+        return table
+    message = f"{table.name}: the last row, '{table.cells[-1, 0]}', is not taken for a site."
+    warnings.warn(message, TiltmapWarning, stacklevel=3)
+    return table.where(slice(-1))
+
+
 def _names(table: Table, coordinates: set[int]) -> list[str]:
     """From the column of names, else the first of words, else the first other; else numbered."""
-    column = table.find(*_NAME)
+    column = table.find(*PLACE_NAMES)
     if column is None:
         others = [i for i, title in enumerate(table.header) if title and i not in coordinates]
         worded = [i for i in others if not all(map(is_number, filter(None, table.column(i))))]
