@@ -39,7 +39,7 @@ def test_beam_ratio_is_the_integral_over_the_day(lat, tilt):
 def test_the_papers_data_is_recovered(paper):
     assert paper.data["ghi"].sel(place="Mosul").values == pytest.approx(MOSUL_GHI, abs=0.01)
     for name, city in CITIES.items():
-        months = paper.table("tilts").query("place == @name")[:12]
+        months = paper.table("tilts").set_index("place").loc[name][:12]
         assert list(months["poa_printed"]) == pytest.approx(city.radiation)
 
 

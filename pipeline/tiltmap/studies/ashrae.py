@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltmap.solar.sun import Values
+from tiltmap.solar.formula import Values
 from tiltmap.studies import textbook
 from tiltmap.studies.published import BAGHDAD, BAGHDAD_CORRECTION
 from tiltmap.studies.textbook import Sun, cosd

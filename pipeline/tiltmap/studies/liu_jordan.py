@@ -6,7 +6,8 @@ Radiation is in MJ/m²/day and angles are in degrees. The last axis of every arr
 import numpy as np
 
 from tiltmap.solar.decomposition import erbs_monthly
-from tiltmap.solar.sun import Values, daily_mean_cos_zenith, mean_cos_zenith, sunset_hour_angle
+from tiltmap.solar.formula import Values
+from tiltmap.solar.sun import daily_mean_cos_zenith, mean_cos_zenith, sunset_hour_angle
 from tiltmap.studies import textbook
 from tiltmap.studies.textbook import MEAN_DAYS
 

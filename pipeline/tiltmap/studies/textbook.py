@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltmap.solar.sun import Values, sun_direction
+from tiltmap.solar.formula import Values
+from tiltmap.solar.sun import sun_direction
+from tiltmap.solar.views import Views, view_factors
 from tiltmap.vocabulary import MONTH_DAYS
 
 SOLAR_CONSTANT = 1367.0
@@ -78,13 +80,18 @@ def noon_tilts(latitude: float) -> Values:
 
 def isotropic_light(dhi: Values, ghi: Values, tilt: Values, albedo: float) -> Values:
     """Sky diffuse and ground-reflected radiation on a plane, both evenly spread."""
-    return dhi * (1 + cosd(tilt)) / 2 + ground_light(ghi, tilt, albedo)
+    return dhi * _open_views(tilt).dome + ground_light(ghi, tilt, albedo)
 
 
 def ground_light(ghi: Values, tilt: Values, albedo: float) -> Values:
-    return ghi * albedo * (1 - cosd(tilt)) / 2
+    return ghi * albedo * _open_views(tilt).ground
+
+
+def _open_views(tilt: Values) -> Views:
+    return view_factors(cosd(tilt), sind(tilt), 0.0)
 
 
 def place_name(lat: float, lon: float) -> str:
+    lon = lon - 360 if lon > 180 else lon
     north, east = "N" if lat >= 0 else "S", "E" if lon >= 0 else "W"
     return f"{round(abs(lat), 3):g}°{north} {round(abs(lon), 3):g}°{east}"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tiltmap.solar.sun import Values
+from tiltmap.solar.formula import Values
 from tiltmap.studies import ashrae, textbook
 from tiltmap.studies.comparison import TILTS, Array, compare
 from tiltmap.studies.published import CLEAR_DAY_SEASONS
@@ -15,7 +15,7 @@ from tiltmap.studies.settings import ClearDaySettings
 from tiltmap.studies.textbook import MEAN_DAYS
 from tiltmap.vocabulary import MONTH_NAMES
 
-RULES = {"noon": "Noon", "active": "8 to 16", "daylight": "All day"}
+RULES = {"noon": "Noon", "active": "Active", "daylight": "Daylight"}
 """The paper's models 1, 2 and 3."""
 HOURS = np.arange(24.0)
 SWEEP_MONTHS = (1, 4, 7, 10)
@@ -50,6 +50,8 @@ def clear_day(**settings: Any) -> Study:
         _curves(days),
         chosen.model_dump(mode="json"),
         (
+            "The rules face the beam at noon, on average from 8:00 to 16:00 (active), and on"
+            " average from sunrise to sunset (daylight).",
             "A season's chosen tilt is the mean of its months'. The best tilt is searched for.",
             *ashrae.notes(days.latitude),
         ),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tiltmap.solar.sun import Values
+from tiltmap.solar.formula import Values
 from tiltmap.studies import ashrae, textbook
 from tiltmap.studies.ashrae import ClearSky
 from tiltmap.studies.comparison import Array
@@ -19,7 +19,7 @@ MOUNTS = ("fixed", "tracking")
 
 # For each mount: the heading, the unit as printed and as NetCDF spells it, and the decimals.
 _SERIES = {
-    "poa": ("Irradiance", FLUX, "W m-2", 1),
+    "poa": ("Sunlight", FLUX, "W m-2", 1),
     "tank": ("Tank", CELSIUS, "degC", 2),
     "efficiency": ("Efficiency", PERCENT, "percent", 1),
     "outlet": ("Outlet", CELSIUS, "degC", 2),
