@@ -1,5 +1,90 @@
-"""`tiltmap fetch`."""
+"""`tiltmap fetch`: download radiation from a provider."""
+
+from datetime import date
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-app = typer.Typer()
+from tiltmap.cli.console import messages, results
+from tiltmap.cli.options import flags_for
+from tiltmap.errors import InputError
+from tiltmap.settings.reading import ReadSettings
+
+POWER_ADDRESS = "https://power.larc.nasa.gov"
+EXAMPLES = (
+    "Examples:\n\ntiltmap fetch power --bbox 35 25 50 40 --years 2001 2020\n\n"
+    "tiltmap fetch power --country Iraq --years 2020 2022 --daily --out iraq.nc"
+)
+
+app = typer.Typer(help="Download radiation from a provider.", no_args_is_help=True)
+
+
+@app.command(epilog=EXAMPLES)
+@flags_for(ReadSettings, without=set(ReadSettings.model_fields) - {"bbox", "country"})
+def power(
+    years: Annotated[tuple[int, int], typer.Option(metavar="A B", help="First and last year.")],
+    daily: Annotated[bool, typer.Option("--daily", help="Daily means, not monthly.")] = False,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="NetCDF to write.")] = Path("power.nc"),
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier file.")
+    ] = False,
+    url: Annotated[
+        str, typer.Option(metavar="ADDRESS", envvar="TILTMAP_POWER_URL", help="The service.")
+    ] = POWER_ADDRESS,
+    cache: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            envvar="TILTMAP_CACHE",
+            help="Where replies are kept. Default: your user cache folder.",
+        ),
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Longest wait for one reply.")
+    ] = 180,
+    **flags: Any,
+) -> None:
+    """Download NASA POWER's global and diffuse radiation and albedo, at 1°, into one NetCDF."""
+    from platformdirs import user_cache_path
+
+    from tiltmap.cli.progress import shown_progress
+    from tiltmap.running.atomic import atomic_file
+    from tiltmap.sources.extent import asked_box
+    from tiltmap.sources.power_api.download import download
+    from tiltmap.sources.power_api.plan import Plan
+    from tiltmap.sources.power_api.service import Service
+
+    box = asked_box(ReadSettings.of(flags), 0, 0)
+    if box is None:
+        raise InputError("Say where, with --bbox W S E N or --country NAME.")
+    today = date.today()
+    plan = Plan.of(box, years, daily=daily, today=today)
+    folder = (cache or user_cache_path("tiltmap", appauthor=False)).expanduser() / "power"
+    out = out.expanduser()
+    with atomic_file(out) as draft, shown_progress() as progress:
+        _refuse_to_replace(out, overwrite)
+        service = Service(url, timeout, progress.note)
+        if plan.widened:
+            extent = " ".join(map(str, plan.extent))
+            messages.print(f"POWER takes no side under 2°, so the box is widened to {extent}.")
+        done = count()
+
+        def advance() -> None:
+            progress.step("Requests", next(done), len(plan.requests))
+
+        advance()
+        data = download(plan, service, folder, today, advance)
+        data.to_netcdf(draft)
+        _refuse_to_replace(out, overwrite)
+    results.print(
+        f"Wrote {out}: {data.sizes['lat']} × {data.sizes['lon']} cells of 1°, "
+        f"{data.sizes['time']} {'days' if daily else 'months'}.\nCredit: {data.attrs['credit']}",
+        soft_wrap=True,
+    )
+
+
+def _refuse_to_replace(out: Path, overwrite: bool) -> None:
+    if out.exists() and not overwrite:
+        raise InputError(f"{out} exists. Replace it with --overwrite, or name another with --out.")

@@ -28,7 +28,7 @@ def too_bright(sample: Sample, read: Understanding) -> Iterator[Finding]:
     if ghi <= limit or not up.any() or np.mean(sample.ghi[up] > 0.93 * sample.toa[up]) < 0.25:
         return
     clearness = ghi / toa
-    if np.allclose(sample.ghi[up], sample.toa[up], rtol=0.05, atol=3 * MARGIN):
+    if sample.mean(np.abs(sample.ghi - sample.toa)) < 0.06 * toa:
         remedy = f"They are probably top-of-atmosphere values: {CHECK_VARIABLE}."
     else:
         remedy = read.unit_remedy(sample, clearness)
@@ -53,13 +53,15 @@ def too_dark(sample: Sample, read: Understanding) -> Iterator[Finding]:
         impossible, doubtful = 0.15, 0.38 if sample.shows_weather else 0.28
     else:
         impossible, doubtful = (0.03, 0.06) if sample.days >= 5 else (0.005, 0.02)
-    if brightest < doubtful:
+    clearness = sample.mean(sample.ghi) / sample.mean(sample.toa)
+    if brightest < doubtful or (sample.year_round and clearness < 0.15):
         yield Finding(
             "too_dark",
             brightest < impossible,
             "the values are too low throughout",
-            f"the brightest are {100 * brightest:.2g}% of the light at the top of the atmosphere",
-            read.unit_remedy(sample, sample.mean(sample.ghi) / sample.mean(sample.toa)),
+            f"{100 * clearness:.2g}% of the light at the top of the atmosphere, where 30 to 75% "
+            "is usual",
+            read.unit_remedy(sample, clearness),
         )
 
 
@@ -89,7 +91,7 @@ def odd_months(sample: Sample) -> Iterator[Finding]:
             "dark_month",
             whole & (toa > _BRIGHT_SUN) & (ghi < 0.03 * toa),
             False,
-            "some months have almost no light",
+            "some months, or days on end, have almost no light",
             "Missing values may be written as 0, or part of the record may be in another unit. "
             "Leave such values empty, or read that part alone with --units.",
         ),
@@ -98,7 +100,8 @@ def odd_months(sample: Sample) -> Iterator[Finding]:
             month, cell = np.argwhere(odd)[0]
             evidence = (
                 f"{ghi[month, cell]:,.0f} W/m² in {dates[month]} at {sample.lat[cell]:g}, "
-                f"{sample.lon[cell]:g}, where the top of the atmosphere gets {toa[month, cell]:,.0f}"
+                f"{sample.lon[cell]:g}, where the top of the atmosphere gets "
+                f"{toa[month, cell]:,.0f}"
             )
             yield Finding(check, refused, symptom, evidence, remedy)
             return

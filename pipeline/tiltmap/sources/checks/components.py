@@ -51,8 +51,9 @@ def _beam_cos_zenith(sample: Sample) -> Floats:
 
 def _part_above_whole(ghi: Floats, parts: dict[str, Floats]) -> Iterator[Finding]:
     for name, part in parts.items():
-        share = float(np.mean(part > 1.1 * ghi + 10))
-        if share > 0.05:
+        above = part > 1.1 * ghi + 10
+        share = float(above.mean())
+        if share > 0.05 and above.sum() >= _FEWEST_VALUES:
             yield Finding(
                 "component_above_global",
                 share > 0.3,
@@ -100,7 +101,7 @@ def _unlike_a_sky(sample: Sample, usable: NDArray[np.bool_], diffuse: Floats) ->
                 "no_clear_sky",
                 False,
                 "the sky is never clear in the whole year",
-                f"the direct sun reaches about {strongest:.0f} W/m², and a clear sky gives over 700",
+                f"the direct sun reaches about {strongest:.0f} W/m², not the 700 of a clear day",
                 "The values may come from a poor model or a dirty sensor, and would give too flat "
                 "a tilt. Compare them with another source, and check --variable and --units.",
             )

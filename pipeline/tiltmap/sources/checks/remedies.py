@@ -44,7 +44,7 @@ class Understanding:
         attrs = radiation.attrs
         settings = json.loads(attrs.get("read_settings", "{}"))
         stamps = attrs.get("stamps", "")
-        unit = re.search(r"^ghi\b.*?\((.*)\)", attrs.get("variables", ""), re.MULTILINE)
+        unit = re.search(r"^ghi\b.*\(([^()\n]*)\)", attrs.get("variables", ""), re.MULTILINE)
         label = re.search(r"start|middle|end|instant", stamps)
         clock = re.search(r"UTC(?:([+-]\d\d):(\d\d))?", stamps)
         return cls(

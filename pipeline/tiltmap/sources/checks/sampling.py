@@ -1,7 +1,7 @@
 """Which values to look at, so that looking stays a small share of reading the input."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import isqrt, prod
 
 import numpy as np
@@ -76,7 +76,7 @@ def days_of_each_month(steps: Steps) -> list[slice]:
     """The steps of a few days in the middle of each month of the record."""
     edges = steps.month_runs().tolist()
     count = max(1, round(_DAYS_A_MONTH * 24 / float(np.median(steps.hours / _days_each(steps)))))
-    starts = [max(a, (a + b - count) // 2) for a, b in zip(edges, edges[1:], strict=False)]
+    starts = [max(a, (a + b - count) // 2) for a, b in pairwise(edges)]
     return [slice(a, min(a + count, end)) for a, end in zip(starts, edges[1:], strict=True)]
 
 

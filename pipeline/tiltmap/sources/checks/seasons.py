@@ -14,7 +14,7 @@ _CLEAR_MONTH = 0.8
 
 
 def wrong_place(sample: Sample, read: Understanding) -> Iterator[Finding]:
-    """Winters that are too bright here, in a year that is even at a place easily mistaken for it."""
+    """Months too bright for this place, in a year that is even at one easily mistaken for it."""
     if not sample.year_round:
         return
     _, ghi, toa, _ = sample.months

@@ -70,8 +70,9 @@ def off_the_sun(sample: Sample, read: Understanding) -> Iterator[Finding]:
             max(map(abs, seasons)) >= REFUSED_LAG,
             "daylight moves against the stamps by an hour between summer and winter",
             f"{_in_words(seasons[0])} in July, {_in_words(seasons[1])} in January",
-            "The stamps and the clock on which they were read differ over summer time. Give "
-            "--clock a zone such as Europe/Berlin if they follow it, else an offset such as +01:00.",
+            "The stamps and the clock on which they were read differ over summer time. If "
+            "they follow it, give a zone, such as --clock Europe/Berlin; else give an offset, "
+            "such as --clock +01:00.",
         )
         return
     stray_share = _stray_light(sample.changed(lag=0.0)) / sample.mean(sample.ghi)

@@ -1,0 +1,110 @@
+"""How an input was understood, and what the checks make of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tiltmap.radiation import Steps
+from tiltmap.sources.checks.examine import examine
+from tiltmap.sources.checks.peek import Peek
+from tiltmap.sources.checks.remedies import Understanding
+from tiltmap.sources.checks.sample import Sample
+from tiltmap.sources.checks.sampling import take_sample
+from tiltmap.sources.stamps import describe_step, month_steps
+from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT
+
+
+@dataclass(frozen=True)
+class Month:
+    """A calendar month, over the years in which the record has any of it."""
+
+    month: int
+    time_covered: float
+    """The share of its time for which there are steps."""
+    coverage: float | None
+    """In the sample, the share of daylight steps that have values."""
+    ghi: float | None
+    """In the sample, kWh/m² a day."""
+    clearness: float | None
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Plain values, ready for JSON."""
+
+    inputs: list[str]
+    source: str
+    credit: str
+    variables: list[str]
+    step: str
+    stamps: str
+    period: str
+    start: str
+    end: str
+    steps: int
+    extent: dict[str, float]
+    """West, south, east and north of the cell centres."""
+    shape: dict[str, int]
+    resolution: str
+    months: list[Month]
+    sample: dict[str, int] | None
+    """The numbers of cells and steps that were checked. None if no values were found."""
+    assumptions: list[str]
+    warnings: list[str]
+    findings: list[dict[str, Any]]
+    refusal: str | None
+
+
+def inspect_radiation(radiation: xr.Dataset, peek: Peek | None) -> Inspection:
+    """Describe an unchecked radiation Dataset. It takes a sample, whatever that costs."""
+    sample = take_sample(radiation, peek or Peek.through_graph(radiation), share=np.inf)
+    read = Understanding.of(radiation)
+    findings = examine(sample, read) if sample else []
+    steps, attrs = Steps.of(radiation), radiation.attrs
+    lat, lon = radiation["lat"].values.tolist(), radiation["lon"].values.tolist()
+    return Inspection(
+        inputs=attrs.get("inputs", "").splitlines(),
+        source=attrs.get("source", ""),
+        credit=attrs.get("credit", ""),
+        variables=attrs.get("variables", "").splitlines(),
+        step=describe_step(np.sort(steps.end - steps.start)[len(steps.start) // 2]),
+        stamps=attrs.get("stamps", ""),
+        period=attrs.get("period", ""),
+        start=f"{steps.start[0]}Z",
+        end=f"{steps.end[-1]}Z",
+        steps=len(steps.start),
+        extent={"west": lon[0], "south": lat[0], "east": lon[-1], "north": lat[-1]},
+        shape={"lat": len(lat), "lon": len(lon)},
+        resolution=attrs.get("source_resolution", ""),
+        months=[_month(number, steps, sample) for number in range(1, 13)],
+        sample=sample and {"cells": len(sample.lat), "steps": len(sample.ghi)},
+        assumptions=attrs.get("assumptions", "").splitlines(),
+        warnings=attrs.get("warnings", "").splitlines()
+        + [finding.message(read.name) for finding in findings if not finding.refused],
+        findings=[finding._asdict() for finding in findings],
+        refusal=next((f.message(read.name) for f in findings if f.refused), None),
+    )
+
+
+def _month(number: int, steps: Steps, sample: Sample | None) -> Month:
+    within = steps.year_month.astype(int) % 12 + 1 == number
+    if not within.any():
+        return Month(number, 0.0, None, None, None)
+    whole = month_steps(np.unique(steps.year_month[within])).hours.sum()
+    time_covered = round(min(float(steps.hours[within].sum() / whole), 1.0), 4)
+    if sample is None or number not in sample.calendar_month:
+        return Month(number, time_covered, None, None, None)
+    part = sample.part(sample.calendar_month == number)
+    if not part.present.any():
+        return Month(number, time_covered, 0.0, None, None)
+    daylight = part.toa > 0
+    ghi, toa = part.mean(part.ghi), part.mean(part.toa)
+    return Month(
+        number,
+        time_covered,
+        round(float(part.present[daylight].mean()), 4) if daylight.any() else None,
+        round(ghi * KWH_PER_DAY_PER_WATT, 3),
+        round(ghi / toa, 3) if toa > 1 else None,
+    )

@@ -1,0 +1,1 @@
+"""Downloading from NASA POWER's regional service."""
