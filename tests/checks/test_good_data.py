@@ -91,10 +91,6 @@ def test_a_mean_day_of_each_month():
     assert_passes(times(days.assign_coords(steps.coords()), 0.45))
 
 
-def test_no_values_at_all_are_left_to_the_coverage_rule():
-    assert_passes(times(typical_year("miami"), np.nan))
-
-
 def test_direct_is_dropped_only_where_diffuse_is_given():
     year = typical_year("miami")
     assert set(check_against_sun(year)) == {"ghi", "dhi"}

@@ -156,6 +156,10 @@ def test_months_in_alphabetical_order():
     assert "order" in refusal(monthly.copy(data={"ghi": monthly["ghi"].values[order]}))
 
 
+def test_nothing_but_missing_values(year):
+    assert "every value of the global radiation is missing" in refusal(times(year, np.nan))
+
+
 def test_a_month_of_zeros(year):
     assert "in 2001-03" in doubt(times(year, np.arange(8760) // 24 // 45 != 1))
 

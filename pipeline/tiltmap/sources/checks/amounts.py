@@ -19,6 +19,18 @@ _BRIGHT_SUN = 100.0
 """W/m² of `toa` from which clearness means something."""
 
 
+def no_values(sample: Sample) -> Iterator[Finding]:
+    if not sample.present.any():
+        yield Finding(
+            "no_values",
+            True,
+            "every value of the global radiation is missing",
+            f"in {len(sample.ghi):,} steps",
+            "The provider may have nothing for this time or place, such as at sea. Check --bbox "
+            f"or --at, or {CHECK_VARIABLE}.",
+        )
+
+
 def too_bright(sample: Sample, read: Understanding) -> Iterator[Finding]:
     ghi, toa = sample.mean(sample.ghi), sample.mean(sample.toa)
     # The edge of a cloud can add to the sun for minutes, but not for a day.

@@ -31,6 +31,7 @@ def announce(findings: list[Finding], name: str, *, figures: bool = True) -> lis
 
 
 def _findings(sample: Sample, read: Understanding) -> Iterator[Finding]:
+    yield from amounts.no_values(sample)
     yield from timing.running_totals(sample)
     sample = sample.changed(lag=timing.fit_lag(sample))
     yield from amounts.too_bright(sample, read)

@@ -33,7 +33,10 @@ def quantities(radiation: xr.Dataset) -> list[str]:
 
 
 def take_sample(radiation: xr.Dataset, peek: Peek, share: float = LARGEST_SHARE) -> Sample | None:
-    """A sample with values, or None if none is found by unpacking about `share` of the input."""
+    """A sample, or None if no values are found by unpacking about `share` of the input.
+
+    It has no cells if the whole input was seen, and is empty.
+    """
     steps, shape = Steps.of(radiation), radiation["ghi"].shape
     if prod(shape) <= SMALL_INPUT:
         runs = [slice(0, shape[0])] if shape[0] <= _MOST_STEPS else days_of_each_month(steps)
@@ -55,7 +58,7 @@ def take_sample(radiation: xr.Dataset, peek: Peek, share: float = LARGEST_SHARE)
         for name in quantities(radiation)
     }
     cells = cells_with_values(values["ghi"], len(wanted))
-    if not len(cells):
+    if not len(cells) and values["ghi"].shape != shape:
         return None
     lat, lon = radiation["lat"].values[rows], radiation["lon"].values[columns]
     return sample_of(select_steps(steps, wanted), lat, lon, cells, at_cells(values, cells))
