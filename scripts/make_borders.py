@@ -33,6 +33,8 @@ PART_OF = {
     "Somaliland": "Somalia",
     "USNB Guantanamo Bay": "Cuba",
 }
+MOVED_PARTS = [("Russia", "Ukraine", shapely.Point(34, 45))]
+"""From, to, and a point in the part: ISO 3166 lists Crimea under Ukraine."""
 # Names to show, where neither Natural Earth nor ISO 3166 has today's short name.
 RENAMED = {
     "Dem. Rep. Congo": "DR Congo",
@@ -129,6 +131,13 @@ def main(archive):
         codes[name] = shape.get("id")
         rings = shape["arcs"] if shape["type"] == "MultiPolygon" else [shape["arcs"]]
         polygons[PART_OF.get(name, name)] += rings
+
+    for source, target, point in MOVED_PARTS:
+        part = next(
+            rings for rings in polygons[source] if ring_area(rings[0], arcs).contains(point)
+        )
+        polygons[source].remove(part)
+        polygons[target].append(part)
 
     countries = [(names_of(name, codes[name]), outline(polygons[name], arcs)) for name in polygons]
     # A few reefs, and the Vatican, are smaller than the source's own precision.

@@ -26,8 +26,8 @@ _RAMPS: dict[str, Ramp] = {
     "sky": ("cividis", 1.0, 0.1),
 }
 _IRRADIATION: Ramp = ("plasma", 0.08, 1.0)
-_DIVERGING: Ramp = ("PuOr", 0.95, 0.05)
-_CYCLIC: Ramp = ("twilight", 0.0, 1.0)
+_DIVERGING: Ramp = ("PuOr", 0.85, 0.15)
+_CYCLIC: Ramp = ("twilight", 0.25, 1.25)
 _CLASSES = 14
 
 
@@ -55,7 +55,9 @@ class Scale:
         name, first, last = self.ramp
         count = count or len(self.levels) - 1
         shares = np.linspace(first, last, 2 * count + 1)[1::2]
-        return [to_hex(colour) for colour in colormaps[name](shares)]
+        if self.ramp == _DIVERGING:  # Its pale grey middle would pass for land with no result.
+            shares += 0.09 * np.sign(shares - 0.5)
+        return [to_hex(colour) for colour in colormaps[name](shares % 1)]
 
     def place(self, values: ArrayLike) -> NDArray[np.floating]:
         """Values as they lie on the scale: directions are turned to be near its middle."""

@@ -28,7 +28,7 @@ _TAGS = (
 )  # fmt: skip
 _WINDOW_SIDE = 512
 _GDAL_CACHE_BYTES = 128 * 2**20
-_CELLS_FOR_SCALE = 100_000
+_VALUES_FOR_SCALE = 16_000_000
 
 
 def write_geotiffs(result: xr.Dataset, folder: Path, overlays: Overlays) -> None:
@@ -68,7 +68,8 @@ def save_geotiff(data: xr.Dataset, name: str, path: Path, scale: Scale | None = 
 
 
 def _scale_of(data: xr.Dataset, name: str) -> Scale:
-    return scale_for(name, reduced(data[name], _CELLS_FOR_SCALE).values)
+    layers = data[name].size // (data.sizes["lat"] * data.sizes["lon"])
+    return scale_for(name, reduced(data[name], _VALUES_FOR_SCALE // layers).values)
 
 
 def _as_raster(variable: xr.DataArray, grid: Grid) -> xr.DataArray:

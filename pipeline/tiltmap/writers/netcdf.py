@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import pyproj
 import xarray as xr
@@ -44,6 +45,9 @@ def save_netcdf(data: xr.Dataset, path: Path, title: str) -> None:
     """Write any Dataset on a grid of lat and lon. Its variables need `units` and `long_name`."""
     described = _with_cf(_in_equal_tiles(data), title)
     encoding = {name: _encoding(described[name]) for name in described.variables}
+    # Chunks are written whole, so the usual cache of 64 MB a variable would only hold memory.
+    usual_cache = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(2**20)
     try:
         described.to_netcdf(path, engine="netcdf4", encoding=encoding)
     except RuntimeError as error:
@@ -51,6 +55,8 @@ def save_netcdf(data: xr.Dataset, path: Path, title: str) -> None:
             raise
         # This is how the library reports a full disk.
         raise OSError(f"{path.name} could not be written ({error})") from error
+    finally:
+        netCDF4.set_chunk_cache(*usual_cache)
 
 
 def _in_equal_tiles(data: xr.Dataset) -> xr.Dataset:

@@ -64,7 +64,7 @@ class Basemap:
         wider = (west - spare, south - spare, east + spare, north + spare)
         countries = areas_within(load_countries(), wider)
         country = areas_within([find_country(name)] if name else [], wider)
-        mask = country or (countries if filled is not None and _on_land(filled, grid) else ())
+        mask = country or (countries if filled is not None and _on_land(filled) else ())
         sites = (site._replace(lon=grid.unwrap(site.lon)) for site in overlays.sites)
         return cls(
             bounds,
@@ -72,13 +72,8 @@ class Basemap:
             areas_within(overlays.zones, wider),
             tuple(s for s in sites if west <= s.lon <= east and south <= s.lat <= north),
             country,
-            () if filled is not None and _hides_cells(mask, filled, grid) else mask,
+            () if filled is not None and _hides_cells(mask, filled) else mask,
         )
-
-    def shows(self, lon: float, lat: float) -> bool:
-        """Whether the data at a point is left in view by the mask."""
-        shapes = [area.geometry for area in self.mask]
-        return not shapes or bool(shapely.contains_xy(shapes, lon, lat).any())
 
     @property
     def centre(self) -> float:
@@ -108,12 +103,14 @@ class Basemap:
     def frame(self, axes: GeoAxes, size: tuple[float, float], left: bool, bottom: bool) -> None:
         """Set the extent, and draw the graticule with labels on the sides asked for."""
         west, south, east, north = self.bounds
-        x = _round_degrees(west, east, size[0] / 0.45) - self.centre
+        x = _round_degrees(west, east, size[0] / 0.38) - self.centre
         y = _round_degrees(south, north, size[1] / 0.3)
         axes.set_aspect("auto")
         axes.set_facecolor(SEA)
         if bottom:
-            axes.set_xticks(x)
+            # A label at the very edge of a small map would run into its neighbour's.
+            clear = (east - west) * (0.5 - (0.1 if size[0] < 4 else 0.0) / size[0])
+            axes.set_xticks(x[np.abs(x) <= clear])
             axes.xaxis.set_major_formatter(LongitudeFormatter())
         if left:
             axes.set_yticks(y)
@@ -148,14 +145,16 @@ class Outlines:
                 axes.add_artist(patch)
 
 
-def _on_land(filled: xr.DataArray, grid: Grid) -> bool:
+def _on_land(filled: xr.DataArray) -> bool:
     """Whether the data is for land only. Its own coast may differ a little from this one."""
+    grid = Grid.of(filled)
     land = touching_land(grid.lat, grid.lon, grid.rows.step, grid.columns.step)
     return bool((filled.values & ~land).sum() <= 0.01 * (~land).sum())
 
 
-def _hides_cells(mask: tuple[Area, ...], filled: xr.DataArray, grid: Grid) -> bool:
+def _hides_cells(mask: tuple[Area, ...], filled: xr.DataArray) -> bool:
     """Cut to the outlines of atolls, the cells would be too small to see."""
+    grid = Grid.of(filled)
     cells = int(filled.sum()) * grid.rows.step * grid.columns.step
     return sum(area.geometry.area for area in mask) < 0.05 * cells
 

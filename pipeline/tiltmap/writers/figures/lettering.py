@@ -1,34 +1,35 @@
 """Names and spot values on a map, each placed only where it fits."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
-from shapely.affinity import affine_transform
 from shapely.geometry.base import BaseGeometry
 
 from tiltmap.geography.shapes import Area, Site
 from tiltmap.writers.figures.basemap import Basemap
-from tiltmap.writers.figures.page import Page
+from tiltmap.writers.figures.page import text_size
 from tiltmap.writers.figures.style import INK
 
 _MOST_NAMES = 80
 _SPOT_SPACING = 0.72
+_STEPS_ASIDE = 0.15 * np.array([(0, 0), (0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
 class Lettering:
     """Writes on one map. What is written first keeps its place. Lengths are in inches."""
 
-    def __init__(self, page: Page, axes: Axes, basemap: Basemap, size: tuple[float, float]) -> None:
-        self._page, self._axes, self._size = page, axes, size
+    def __init__(self, axes: Axes, basemap: Basemap, size: tuple[float, float]) -> None:
+        self._axes, self._size = axes, size
         west, south, east, north = basemap.bounds
         self._origin = np.array([west, south])
         self._inches_a_degree = np.array(size) / (east - west, north - south)
         self._frame = shapely.box(0.02, 0.02, size[0] - 0.02, size[1] - 0.02)
         self._taken: list[BaseGeometry] = []
+        self._basemap = basemap
 
     def mark_sites(self, sites: tuple[Site, ...], font_size: float | None) -> None:
         """A dot for each site, and its name beside it unless `font_size` is None."""
@@ -46,43 +47,65 @@ class Lettering:
         font = {"size": font_size, "weight": "bold"}
         for site, point in zip(sites, points, strict=True):
             name = textwrap.shorten(site.name, 40, placeholder="…")
-            reach = np.array(self._page.text_size(name, font)) / 2 + 0.06
+            reach = np.array(text_size(name, font)) / 2 + 0.06
             beside = point + reach * [(1, 0), (-1, 0), (0, 1), (0, -1)]
-            self._write(name, beside, font, self._frame)
+            self._write(name, beside, font)
 
     def name_areas(self, areas: Iterable[Area], font: dict) -> None:
         """Name the largest areas, each where its name lies mostly inside it."""
-        scale = self._inches_a_degree
-        matrix = [scale[0], 0, 0, scale[1], *(-self._origin * scale)]
         for area in sorted(areas, key=lambda area: -area.geometry.area)[:_MOST_NAMES]:
             largest = max(shapely.get_parts(area.geometry), key=lambda part: part.area)
-            shape = affine_transform(largest, matrix).simplify(0.01).buffer(0) & self._frame
+            shape = self._on_page(largest).buffer(0) & self._frame
             if shape.area < 0.02:
                 continue
-            spots, room = _inner_points(shape), shape.buffer(font["size"] / 120) & self._frame
+            spots = _inner_points(shape)
             for text in dict.fromkeys([" ".join(area.name.split()), _in_two_lines(area.name)]):
-                if self._write(text, spots, font, room):
+                if self._write(text, spots, font, lambda box, s=shape: _lies_in(box, s)):
                     break
 
-    def spot_places(self) -> np.ndarray:
-        """An even lattice of (lon, lat) at which to print values."""
+    def print_values(self, describe: Callable[[float, float], tuple[str, str] | None]) -> None:
+        """Print values on an even lattice, stepping aside from names, borders and coasts.
+
+        `describe(lon, lat)` gives the text and its colour, or None where there is no value.
+        """
+        basemap = self._basemap
+        outlines = [self._on_page(area.geometry) for area in basemap.countries + basemap.zones]
+        borders = shapely.STRtree(shapely.boundary(np.array(outlines, object)))
+        mask = [area.geometry for area in basemap.mask]
+
+        def is_clear(box: BaseGeometry) -> bool:
+            return not borders.query(box, "intersects").size
+
         counts = np.maximum(np.array(self._size) // _SPOT_SPACING, 1)
         x, y = ((np.arange(n) + 0.5) / n * side for n, side in zip(counts, self._size, strict=True))
-        return np.dstack(np.meshgrid(x, y)).reshape(-1, 2) / self._inches_a_degree + self._origin
+        for node in np.dstack(np.meshgrid(x, y)).reshape(-1, 2):
+            for spot in node + _STEPS_ASIDE:
+                lon, lat = spot / self._inches_a_degree + self._origin
+                shown = not mask or shapely.contains_xy(mask, lon, lat).any()
+                value = describe(lon, lat) if shown else None
+                if value and self._write(value[0], [spot], {"size": 6.5}, is_clear, value[1]):
+                    break
 
-    def write_value(self, text: str, lon: float, lat: float, colour: str) -> None:
-        point = ((lon, lat) - self._origin) * self._inches_a_degree
-        self._write(text, [point], {"size": 6.5}, self._frame, colour)
+    def _on_page(self, shape: BaseGeometry) -> BaseGeometry:
+        moved = shapely.transform(shape, lambda xy: (xy - self._origin) * self._inches_a_degree)
+        return moved.simplify(0.01, preserve_topology=False)
 
     def _write(
-        self, text: str, spots: Iterable, font: dict, room: BaseGeometry, colour: str | None = None
+        self,
+        text: str,
+        spots: Iterable,
+        font: dict,
+        fits: Callable[[BaseGeometry], bool] = lambda box: True,
+        colour: str | None = None,
     ) -> bool:
         """Write at the first free spot. Text of no stated colour is dark, with a white edge."""
-        half = np.array(self._page.text_size(text, font)) / 2 + 0.01
+        half = np.array(text_size(text, font)) / 2 + 0.01
         for spot in spots:
             box = shapely.box(*(spot - half), *(spot + half))
-            if room.contains(box) and not shapely.intersects(box, self._taken).any():
-                self._taken.append(box)
+            free = self._frame.contains(box) and not shapely.intersects(box, self._taken).any()
+            if free and fits(box):
+                # A value close to a name would be read as that of the whole country.
+                self._taken.append(box.buffer(0.07 if colour is None else 0.01))
                 edge = [withStroke(linewidth=font["size"] / 4, foreground="white", alpha=0.8)]
                 self._axes.text(
                     *(spot / self._size), text, transform=self._axes.transAxes, zorder=5,
@@ -91,6 +114,11 @@ class Lettering:
                 )  # fmt: skip
                 return True
         return False
+
+
+def _lies_in(box: BaseGeometry, shape: BaseGeometry) -> bool:
+    """A name that spilt further would seem to belong to a neighbour."""
+    return (box & shape).area >= 0.75 * box.area
 
 
 def _inner_points(shape: BaseGeometry) -> np.ndarray:

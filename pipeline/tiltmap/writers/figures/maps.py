@@ -1,6 +1,6 @@
 """A page of maps on one colour scale."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import ceil
 from pathlib import Path
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from tiltmap.geography.grid import Grid
 from tiltmap.writers.colours import Scale
 from tiltmap.writers.figures.basemap import Basemap, Outlines
 from tiltmap.writers.figures.lettering import Lettering
-from tiltmap.writers.figures.page import MARGIN, WIDTH, Caption, Page
+from tiltmap.writers.figures.page import MARGIN, WIDTH, Caption, Page, text_size
 from tiltmap.writers.figures.style import INK, MUTED, report_style
 from tiltmap.writers.labels import unit_label
 from tiltmap.writers.reduced import reduced
@@ -64,11 +64,12 @@ def save_maps(
         outlines.draw(axes, 0.25 + 0.05 * layout.width)
         shown = reduced(panel, MAX_CELLS).transpose("lat", "lon").compute()
         _paint(axes, shown, scale, colours, basemap, outlines)
-        _write_title(page, axes, title, layout.width)
-        lettering = Lettering(page, axes, basemap, size)
+        if title:
+            _write_title(axes, title, _range(shown, scale), layout.width)
+        lettering = Lettering(axes, basemap, size)
         _write_names(lettering, basemap, max(size))
         if max(size) >= _LETTERED_FROM:
-            _write_values(lettering, shown, scale, colours, basemap)
+            lettering.print_values(_value_reader(shown, scale, colours))
 
     bar_width = min(max(maps_width, 4.4), 5.2)
     box = page.box(left + (maps_width - bar_width) / 2, maps_height + 0.1, bar_width, 0.12)
@@ -121,44 +122,58 @@ def _paint(
         image.set_clip_path(outlines.mask, axes.transData)
 
 
-def _write_title(page: Page, axes: GeoAxes, title: str, width: float) -> None:
-    if not title:
-        return
-    font = {"size": 8.5, "weight": "bold"}
-    font["size"] = min(8.5, 8.5 * width / page.text_size(title, font)[0])
-    axes.annotate(
-        title, (0, 1), (0, 3.5), xycoords="axes fraction", textcoords="offset points", **font
-    )
+def _write_title(axes: GeoAxes, title: str, span: str, width: float) -> None:
+    """The title at the left and, where there is room, the range of the values at the right."""
+    above = {"xytext": (0, 3.5), "xycoords": "axes fraction", "textcoords": "offset points"}
+    needed = text_size(title, {"size": 8, "weight": "bold"})[0]
+    axes.annotate(title, (0, 1), size=8 * min(1, width / needed), weight="bold", **above)
+    if span and needed + text_size(span, {"size": 6.5})[0] + 0.05 < width:
+        axes.annotate(span, (1, 1), size=6.5, color=MUTED, ha="right", **above)
 
 
 def _write_names(lettering: Lettering, basemap: Basemap, side: float) -> None:
     size = 7.5 if side > 4.5 else 6
     lettering.mark_sites(basemap.sites, size - 0.5 if side >= _LETTERED_FROM else None)
     if side >= _LETTERED_FROM:
-        lettering.name_areas(basemap.zones, {"size": size - 0.5, "style": "italic"})
-        lettering.name_areas(basemap.countries, {"size": size})
+        lettering.name_areas(basemap.zones, {"size": size - 0.5})
+        # Among its own zones, the name of the country in the title would be taken for one.
+        titled = [area.name for area in basemap.country if basemap.zones]
+        others = [area for area in basemap.countries if area.name not in titled]
+        lettering.name_areas(others, {"size": size})
 
 
-def _write_values(
-    lettering: Lettering,
-    panel: xr.DataArray,
-    scale: Scale,
-    colours: ScalarMappable,
-    basemap: Basemap,
-) -> None:
-    """Print the values of cells spread over the map, which spares matching colours by eye."""
-    grid, lon, lat = Grid.of(panel), *lettering.spot_places().T
-    rows, columns = np.searchsorted(grid.lat_edges, lat), np.searchsorted(grid.lon_edges, lon)
-    inside = (rows > 0) & (rows <= len(grid.lat)) & (columns > 0) & (columns <= len(grid.lon))
-    unit = unit_label(panel.attrs.get("units", ""))
-    decimals = 0 if scale.high - scale.low >= 10 else 1 if unit == "°" or scale.high > 2 else 2
-    for row, column in np.unique(np.column_stack([rows, columns])[inside] - 1, axis=0):
-        value, x, y = panel.values[row, column], grid.lon[column], grid.lat[row]
-        if np.isnan(value) or not basemap.shows(x, y):
-            continue
+def _value_reader(
+    panel: xr.DataArray, scale: Scale, colours: ScalarMappable
+) -> Callable[[float, float], tuple[str, str] | None]:
+    """From (lon, lat) to the value of the cell there, and a colour that shows against it."""
+    grid, values = Grid.of(panel), np.pad(panel.values, 1, constant_values=np.nan)
+
+    def describe(lon: float, lat: float) -> tuple[str, str] | None:
+        value = values[np.searchsorted(grid.lat_edges, lat), np.searchsorted(grid.lon_edges, lon)]
+        if np.isnan(value):
+            return None
         brightness = _rgba(np.array([value]), scale, colours)[0, :3] @ (0.3, 0.59, 0.11)
-        text = f"{value:z.{decimals}f}".replace("-", "−") + (unit if len(unit) == 1 else "")
-        lettering.write_value(text, x, y, INK if brightness > 135 else "white")
+        return _number(value, scale) + _symbol(panel), INK if brightness > 135 else "white"
+
+    return describe
+
+
+def _number(value: float, scale: Scale) -> str:
+    decimals = 0 if scale.high - scale.low >= 10 else 1 if scale.high > 10 else 2
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def _symbol(panel: xr.DataArray) -> str:
+    """The unit, if it is short enough to follow every number."""
+    unit = unit_label(panel.attrs.get("units", ""))
+    return unit if len(unit) == 1 else ""
+
+
+def _range(panel: xr.DataArray, scale: Scale) -> str:
+    if panel.isnull().all() or scale.compass:
+        return ""
+    ends = dict.fromkeys(_number(float(end), scale) for end in (panel.min(), panel.max()))
+    return " to ".join(ends) + _symbol(panel)
 
 
 def _draw_legend(axes: GeoAxes, scale: Scale, colours: ScalarMappable, label: str) -> None:

@@ -14,7 +14,9 @@ _LONGEST_NOTE = 420
 
 def sky_sentence(sky: str) -> str:
     label = layer_label("sky", sky)
-    return f"{label}, the sky to build by." if sky == DESIGN_SKY else f"{label} sky."
+    if sky == DESIGN_SKY:
+        return f"{label}, the sky to build by."
+    return f"{label}, for comparison: all-sky is the one to build by."
 
 
 def notes_of(result: xr.Dataset) -> tuple[str, ...]:
@@ -24,7 +26,7 @@ def notes_of(result: xr.Dataset) -> tuple[str, ...]:
     if step := attrs.get("reduced_by"):
         credits.append(f"Drawn from one row and column in every {step}.")
     if Grid.of(result).is_map:
-        credits.append(_sentence(BORDERS_CREDIT))
+        credits += [_sentence(BORDERS_CREDIT), "Grey land has no result."]
     notes = (
         attrs.get("sky_meaning", ""),
         _mounting(result),

@@ -1,9 +1,10 @@
 """The page around a figure: title above, legend and notes below. All lengths are in inches."""
 
+from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
@@ -33,11 +34,10 @@ class Page:
 
     def __init__(self, caption: Caption, body_height: float) -> None:
         self.figure = Figure(figsize=(WIDTH, 1), dpi=DPI)
-        self._renderer = FigureCanvasAgg(self.figure).get_renderer()
         self._caption = caption
-        title = self._wrap(caption.title, _TITLE)
-        subtitle = self._wrap(caption.subtitle, _SUBTITLE)
-        notes = [line for note in caption.notes for line in self._wrap(note, _NOTES)]
+        title = _wrap(caption.title, _TITLE)
+        subtitle = _wrap(caption.subtitle, _SUBTITLE)
+        notes = [line for note in caption.notes for line in _wrap(note, _NOTES)]
         subtitle_top = MARGIN + _height(title, _TITLE) + 0.02
         self._body_top = subtitle_top + _height(subtitle, _SUBTITLE) + 0.1
         notes_top = self._body_top + body_height + 0.1
@@ -52,30 +52,9 @@ class Page:
         bottom = 1 - (self._body_top + top + height) / self._height
         return left / WIDTH, bottom, width / WIDTH, height / self._height
 
-    def text_size(self, text: str, font: dict) -> tuple[float, float]:
-        lines = text.split("\n")
-        properties = FontProperties(**font)
-        measure = self._renderer.get_text_width_height_descent
-        width = max(measure(line, properties, ismath=False)[0] for line in lines)
-        return width / DPI, len(lines) * font["size"] * 1.15 / 72
-
     def save(self, path: Path) -> None:
         described = path.suffix.lower() in (".png", ".pdf", ".svg")
         self.figure.savefig(path, metadata={"Title": self._caption.title} if described else None)
-
-    def _wrap(self, text: str, font: dict) -> list[str]:
-        space = self.text_size("n n", font)[0] - self.text_size("nn", font)[0]
-        lines: list[str] = []
-        room = 0.0
-        for word in text.split():
-            width = self.text_size(word, font)[0] + space
-            if width > room:
-                lines.append(word)
-                room = WIDTH - 2 * MARGIN - width
-            else:
-                lines[-1] += f" {word}"
-                room -= width
-        return lines
 
     def _write(self, lines: list[str], top: float, font: dict, colour: str) -> None:
         for number, line in enumerate(lines):
@@ -83,6 +62,33 @@ class Page:
             # The mark keeps a line that begins with an Arabic name in left-to-right order.
             text = line if line.isascii() else f"\N{LEFT-TO-RIGHT MARK}{line}"
             self.figure.text(MARGIN / WIDTH, 1 - baseline / self._height, text, c=colour, **font)
+
+
+def text_size(text: str, font: dict) -> tuple[float, float]:
+    """The width and height of text in a font, given as keywords of `FontProperties`."""
+    lines = text.split("\n")
+    return max(_width(line, **font) for line in lines), len(lines) * font["size"] * 1.15 / 72
+
+
+@lru_cache(maxsize=2048)
+def _width(line: str, **font: Any) -> float:
+    measure = RendererAgg(1, 1, DPI).get_text_width_height_descent
+    return measure(line, FontProperties(**font), ismath=False)[0] / DPI
+
+
+def _wrap(text: str, font: dict) -> list[str]:
+    space = _width("n n", **font) - _width("nn", **font)
+    lines: list[str] = []
+    room = 0.0
+    for word in text.split():
+        width = _width(word, **font) + space
+        if width > room:
+            lines.append(word)
+            room = WIDTH - 2 * MARGIN - width
+        else:
+            lines[-1] += f" {word}"
+            room -= width
+    return lines
 
 
 def _height(lines: list[str], font: dict) -> float:

@@ -61,7 +61,7 @@ def write_figures(result: xr.Dataset, folder: Path, overlays: Overlays) -> None:
         return
     large, small = reduced(result, MAX_CELLS), reduced(result, _CELLS_IN_A_SMALL_MAP)
     filled = large["poa"].sel(sky=lead_sky(result)).notnull().any("month").compute()
-    basemap = Basemap.of(large, overlays, filled)
+    basemap = Basemap.of(result, overlays, filled.assign_attrs(large.attrs))
     for data, sheets in ((large, _yearly_sheets), (small, _periodic_sheets)):
         for sheet in sheets(data):
             _write_sheet(sheet, data, basemap, folder)
@@ -130,7 +130,8 @@ def _periodic_sheets(result: xr.Dataset) -> Iterator[_Sheet]:
     if "tilt_schedule" in result:
         # One setting a year is the year's map, and twelve are the months' maps.
         for count in (2, 4):
-            panels = _panels(result["tilt_schedule"].sel(sky=sky, adjustments=count), "month")
+            tilts = result["tilt_schedule"].sel(sky=sky, adjustments=count).compute()
+            panels = _panels(tilts, "month")
             title = f"Best tilts with {layer_label('adjustments', count)}"
             yield _Sheet(f"tilt_schedule_{count}", title, sky, panels, (result["tilt"],))
     if "sky_share" in result:

@@ -1,0 +1,47 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support.results import make_result
+from tiltmap.writers.labels import facing_sentence, season_labels
+from tiltmap.writers.names import file_name_parts
+from tiltmap.writers.reduced import reduced
+
+
+@pytest.mark.parametrize(
+    ("lat", "attrs", "words"),
+    [
+        ([0, 1], {}, "face south."),
+        ([-2, -1], {}, "face north."),
+        ([-1, 0], {}, "south in the northern hemisphere, north in the southern"),
+        ([-2, -1], {"facing": "90"}, "face east."),
+        ([1, 2], {"facing": "200.0"}, "200° clockwise from north"),
+        ([1, 2], {"facing": "best"}, "best direction"),
+        ([1, 2], {"settings": json.dumps({"min_tilt": -5})}, "negative tilt faces the opposite"),
+    ],
+)
+def test_the_way_to_face_is_spelt_out(lat, attrs, words):
+    assert words in facing_sentence(make_result(lat, variables=["ghi"], **attrs))
+
+
+def test_seasons_show_their_months():
+    seasons = {"wet": [11, 12, 1], "odd": [3, 5, 6], "all": list(range(1, 13))}
+    labels = season_labels(make_result(seasons=seasons, variables=["tilt_seasonal"]))
+    assert list(labels.values()) == ["wet (Nov–Jan)", "odd (Mar, May–Jun)", "all (all year)"]
+
+
+def test_file_name_parts_keep_letters_and_stay_apart():
+    names = ["بغداد", "../a b", "A:B", "???", "a-b-2"]
+    assert file_name_parts(names) == ["بغداد", "a-b", "A-B-2", "unnamed", "a-b-2-2"]
+
+
+@given(st.integers(1, 60), st.integers(1, 60), st.integers(1, 500))
+def test_a_reduced_copy_is_small_enough_and_holds_true_values(rows, columns, limit):
+    result = make_result(np.arange(rows), np.arange(columns), variables=["ghi"])
+    small = reduced(result, limit)
+    assert 0 < small.sizes["lat"] * small.sizes["lon"] <= limit
+    assert small["ghi"].equals(result["ghi"].sel(lat=small["lat"], lon=small["lon"]))
+    assert ("reduced_by" in small.attrs) == (rows * columns > limit)
