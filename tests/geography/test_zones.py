@@ -145,10 +145,12 @@ def test_a_zone_round_the_pole_keeps_its_area(tmp_path):
         ("z.geojson", '{"type": "FeatureCollection", "features": [', "cannot be read"),
         ("z.geojson", '{"type": "FeatureCollection", "features": []}', "no polygons"),
         ("z.geojson", json.dumps(Point(44, 33).__geo_interface__), "use --sites"),
+        ("z.geojson", frame().to_json().replace('"Feature"', '"feature"', 1), "malformed"),
         ("z.gpkg", "name,lat,lon", "damaged"),
         ("z.zip", "name,lat,lon", "cannot be read"),
         ("z.csv", "name,lat,lon", "use --sites"),
     ],
+    ids=lambda value: value[:16],
 )
 def test_a_bad_file_is_named_with_its_fault(tmp_path, name, content, message):
     (tmp_path / name).write_text(content)

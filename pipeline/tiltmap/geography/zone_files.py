@@ -1,6 +1,7 @@
 """Opening a GeoJSON, Shapefile or GeoPackage, zipped or not, as one table of features."""
 
 import json
+import re
 import shutil
 import warnings
 import zipfile
@@ -18,6 +19,7 @@ MAX_BYTES = 1_000_000_000
 MAX_ZONES = 50_000
 
 _FORMATS = (".geojson", ".json", ".shp", ".gpkg")
+_GEOMETRY = re.compile(rb'"geometry"\s*:\s*\{')
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # GDAL picks a driver by content, and some of its drivers follow links to other files and hosts.
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3"}
@@ -55,6 +57,9 @@ def _read(file: Path, shown: Path, choice: str | None) -> tuple[GeoDataFrame, st
         )
     if len(features) > MAX_ZONES:
         raise InputError(f"{shown} has more than {MAX_ZONES:,} zones. Split it into several runs.")
+    # GDAL passes over a malformed feature without a word.
+    if isinstance(source, bytes) and len(_GEOMETRY.findall(source)) > len(features):
+        raise InputError(f'{shown}: some features are malformed. Each needs "type": "Feature".')
     if file.suffix.lower() == ".shp" and not _has_part(file, ".cpg"):
         _settle_encoding(features, shown)
     return features, field

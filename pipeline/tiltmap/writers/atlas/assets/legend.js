@@ -1,0 +1,34 @@
+// The colour of a value, and the legend that explains it.
+"use strict";
+
+/** The index of the class that holds `value`; NaN if it is missing. */
+function classOf(value, { levels, compass }) {
+  if (Number.isNaN(value)) return NaN;
+  const middle = (levels[0] + levels.at(-1)) / 2;
+  const placed = compass ? value - 360 * Math.round((value - middle) / 360) : value;
+  let index = 0;
+  while (index < levels.length - 2 && placed >= levels[index + 1]) index++;
+  return index;
+}
+
+/** A label for each level; every other one is blank if they would crowd. */
+function legendLabels({ labels, openTop }) {
+  const step = labels.length * Math.max(...labels.map((label) => label.length)) > 32 ? 2 : 1;
+  // Of the two halves, the rounder numbers have the shorter labels.
+  const first = step === 2 && labels[1].length < labels[0].length ? 1 : 0;
+  const shown = labels.map((label, index) => (index % step === first ? label : ""));
+  return openTop ? [...shown.slice(0, -1), "more"] : shown;
+}
+
+function showLegend(scale, title, hasGaps) {
+  const swatch = (colour) => element("span", { style: `background: ${colour}` });
+  const level = (label) => element("span", {}, label);
+  const gaps = hasGaps ? [element("span", {}, " · uncoloured: no value")] : [];
+  byId("legend").replaceChildren(
+    element("div", { className: "legend-title" }, title, ...gaps),
+    element("div", { className: "legend-colours" }, ...scale.palette.map(swatch)),
+    element("div", { className: "legend-levels" }, ...legendLabels(scale).map(level)),
+  );
+  const range = `from ${scale.labels[0]} to ${scale.labels.at(-1)}`;
+  byId("legend").setAttribute("aria-label", `Colour scale: ${title}, ${range}`);
+}
