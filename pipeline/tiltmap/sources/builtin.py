@@ -54,7 +54,6 @@ class _Nodes(NamedTuple):
 
 def open_builtin(settings: ReadSettings) -> xr.Dataset:
     """The radiation Dataset of the built-in data, before any albedo or country mask."""
-    _refuse_file_options(settings)
     grid = _grid(settings)
     if not _near_land(_thinned(grid.lat), _thinned(grid.lon)).any():
         raise InputError(
@@ -83,14 +82,6 @@ def open_builtin(settings: ReadSettings) -> xr.Dataset:
         "It is for a first look, and shows nothing smaller than about 300 km.",
     }
     return xr.Dataset(variables, coords, attrs | grid.attrs)
-
-
-def _refuse_file_options(settings: ReadSettings) -> None:
-    for name, value in settings.model_dump(exclude_defaults=True).items():
-        if name not in ("bbox", "country", "at", "albedo", "resolution") and value is not None:
-            raise InputError(
-                f"--{name.replace('_', '-')} describes an input file, but none was given."
-            )
 
 
 def _grid(settings: ReadSettings) -> Grid:
@@ -144,9 +135,13 @@ def _ghi_days(lat: Degrees, lon: Degrees) -> NDArray[np.float32]:
 
 
 def _near_land(lat: Degrees, lon: Degrees) -> NDArray[np.bool_]:
-    """Whether any of the four nodes around a cell has values."""
+    """Whether any of the nodes around a cell has values."""
     in_range = (lat >= _SOUTH - _SPACING / 2) & (lat <= _NORTH + _SPACING / 2)
-    return (_interpolate(_nodes().land, lat, lon, _linear) > 0) & in_range[:, None]
+    return (_interpolate(_nodes().land, lat, lon, _around) > 0) & in_range[:, None]
+
+
+def _around(t: Degrees) -> dict[int, Degrees]:
+    return {-1: 1.0 * (t == 0), 0: np.ones_like(t), 1: np.ones_like(t)}
 
 
 def _linear(t: Degrees) -> dict[int, Degrees]:

@@ -28,6 +28,11 @@ class Grid(NamedTuple):
     height: float | None
     width: float | None
 
+    @classmethod
+    def of(cls, radiation: xr.Dataset) -> "Grid":
+        sizes = radiation.attrs.get("cell_height"), radiation.attrs.get("cell_width")
+        return cls(radiation["lat"].values, radiation["lon"].values, *sizes)
+
     @property
     def attrs(self) -> dict[str, float]:
         if self.height is None or self.width is None:
@@ -133,8 +138,7 @@ def mask_to_country(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset
     if not settings.country:
         return radiation
     area = find_country(settings.country)
-    sizes = radiation.attrs.get("cell_height"), radiation.attrs.get("cell_width")
-    inside = touching_cells(area.geometry, radiation["lat"].values, radiation["lon"].values, *sizes)
+    inside = touching_cells(area.geometry, *Grid.of(radiation))
     if not inside.any():
         raise InputError(f"No part of the data that was asked for is in {area.name}.")
     mask = xr.Variable(("lat", "lon"), inside)
@@ -149,13 +153,14 @@ def mask_to_country(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset
 def _cell_at(grid: Grid, lat: float, lon: float) -> Crop | None:
     north_of, east_of = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))
     rows, columns = north_of.argmin(keepdims=True), east_of.argmin(keepdims=True)
-    if north_of[rows] > _reach(grid.height) or east_of[columns] > _reach(grid.width):
+    if north_of[rows] > reach(grid.height) or east_of[columns] > reach(grid.width):
         return None
     part = grid._replace(lat=grid.lat[rows], lon=wrap_longitude(grid.lon[columns]))
     return Crop(part, rows, columns)
 
 
-def _reach(size: float | None) -> float:
+def reach(size: float | None) -> float:
+    """How far from its centre a place can be and still be in a cell of this size."""
     # A little over half a cell, as Gaussian latitudes are not evenly spaced.
     return _REACH_OF_A_POINT if size is None else 0.51 * size + SLACK
 

@@ -6,7 +6,7 @@ since they count as whole local days.
 
 import re
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NoReturn
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -134,7 +134,7 @@ def steps_from_bounds(
     if np.isnat(length).any() or (length <= 0 * SECOND).any():
         raise InputError("Some time intervals are missing, or end before they start.")
     if length.max() > MONTH + DAY:
-        raise InputError(_too_long(length.max()))
+        refuse_step(length.max())
     if length.min() >= 23 * HOUR:
         first, last = ((edge + DAY // 2).astype("datetime64[D]") for edge in (start, end))
         return Steps.between(first, last)
@@ -151,6 +151,19 @@ def weigh_sample(steps: Steps) -> Steps:
     if spacing > WIDEST_SAMPLING or spacing / HOUR < 1.5 * steps.length[0]:
         return steps
     return replace(steps, hours=np.full(len(steps.start), spacing / HOUR))
+
+
+def previous_totals(steps: Steps) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """For totals since midnight: the steps that can be known, and the step to subtract from each.
+
+    The second is -1 for a day's first step. A step is lost if the one before it is absent.
+    """
+    local = steps.start + _seconds(steps.solar_offset * 3600)
+    first = local == local.astype("datetime64[D]")
+    order = np.argsort(steps.end, kind="stable")
+    before = order[np.minimum(np.searchsorted(steps.end[order], steps.start), len(order) - 1)]
+    known = np.flatnonzero(first | (steps.end[before] == steps.start))
+    return known, np.where(first, -1, before)[known]
 
 
 def month_steps(months: ArrayLike) -> Steps:
@@ -172,6 +185,15 @@ def mean_day_steps(
     start = whole.middle.astype("datetime64[D]") + since_midnight
     steps = weigh_sample(Steps.between(start, start + step))
     return replace(steps, hours=steps.hours * whole.length / 24)
+
+
+def refuse_step(step: np.timedelta64) -> NoReturn:
+    """Raise the error for a step that is longer than a month."""
+    kind = "annual only" if step >= 359 * DAY else f"{step / DAY:.0f} days apart"
+    raise InputError(
+        f"The values are {kind}. The best tilt depends on how the light is spread over the year, "
+        "so monthly or finer values are needed."
+    )
 
 
 def describe_step(step: np.timedelta64) -> str:
@@ -222,16 +244,8 @@ def _whole_days(stamps: Times, label: Label, length: np.timedelta64) -> Steps:
 
 def _monthly(gaps: NDArray[np.timedelta64]) -> np.timedelta64:
     if gaps.min() > MONTH + DAY:
-        raise InputError(_too_long(gaps.min()))
+        refuse_step(gaps.min())
     return MONTH
-
-
-def _too_long(step: np.timedelta64) -> str:
-    kind = "annual" if step >= 359 * DAY else f"{step / DAY:.0f} days apart"
-    return (
-        f"The values are {kind}. The best tilt depends on how the light is spread over the year, "
-        "so monthly or finer values are needed."
-    )
 
 
 def _refuse_changing_step(
@@ -248,7 +262,7 @@ def _refuse_changing_step(
         raise InputError(
             f"There is a value every {describe_step(step)}, but every "
             f"{describe_step(gaps[begins[0]])} from {stamps[begins[0]]}. "
-            "Give the parts as separate files, or one of them alone."
+            "Give one part at a time."
         )
 
 

@@ -1,0 +1,156 @@
+"""Albedo on any grid and time step, as monthly means on the radiation's cells."""
+
+import math
+from typing import NamedTuple
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from numpy.typing import NDArray
+
+from tiltmap.errors import InputError
+from tiltmap.sources.chunks import Chunks, Sizes, choose_chunks
+from tiltmap.sources.combining.blocks import as_dask
+from tiltmap.sources.combining.lattice import lattice_of
+from tiltmap.sources.combining.mosaic import Mosaic
+from tiltmap.sources.extent import Degrees, Grid, Index, reach
+from tiltmap.sources.pieces import Piece, take
+from tiltmap.vocabulary import DEFAULT_ALBEDO, MONTH_NAMES
+
+_MOST_SAMPLES = 5
+"""A cell's albedo is the mean at up to this many by this many points of a finer raster."""
+_MOST_SOURCE_CELLS = 4_000_000
+
+
+class Albedo(NamedTuple):
+    values: da.Array
+    """On (month, lat, lon)."""
+    assumptions: list[str]
+    warnings: list[str]
+
+
+class _Samples(NamedTuple):
+    """The source cells under points spread over each cell of one axis."""
+
+    cells: Index
+    inside: NDArray[np.bool_]
+    count: int
+
+
+def monthly_albedo(pieces: list[Piece], grid: Grid, tiles: tuple[Sizes, Sizes]) -> Albedo:
+    name = pieces[0].origin.name
+    steps, source, places = lattice_of(pieces)
+    rows = _samples(grid.lat, grid.height, source.lat, source.height, turn=False)
+    columns = _samples(grid.lon, grid.width, source.lon, source.width, turn=True)
+    if not (rows.inside.any() and columns.inside.any()):
+        raise InputError(
+            f"The albedo of {name} ({source.describe()}) is outside the map ({grid.describe()})."
+        )
+    used = np.unique(rows.cells), np.unique(columns.cells)
+    mosaic = Mosaic.of(
+        [
+            (piece, (t, _renumbered(y, used[0]), _renumbered(x, used[1])))
+            for piece, (t, y, x) in zip(pieces, places, strict=True)
+        ]
+    )
+    times, shape = np.arange(len(steps.start)), (len(used[0]), len(used[1]))
+    if not mosaic.lazy:
+        sample = (times[:24], np.arange(shape[0])[:32], np.arange(shape[1])[:32])
+        _refuse_other_scale(mosaic.read(sample), name)
+    thinning = math.prod((np.ptp(index) + 1) / len(index) for index in used)
+    stored = mosaic.stored_blocks(times, shape)
+    chunks = choose_chunks(steps, shape, stored, max(1, int(_MOST_SOURCE_CELLS / thinning)))
+    token = tokenize([piece.token for piece in pieces], used, chunks)
+    months = steps.year_month.astype(int) % 12
+    means = _monthly_means(
+        as_dask(mosaic, f"albedo-{token}", chunks, stored, mosaic.lazy), months, name
+    )
+    values = _on_cells(means, (rows, columns), used, ((12,), *tiles))
+    whole = rows.inside.all() and columns.inside.all()
+    return Albedo(values, *_notes(pieces[0], set(months.tolist()), whole))
+
+
+def _samples(
+    centres: Degrees, size: float | None, source: Degrees, source_size: float | None, *, turn: bool
+) -> _Samples:
+    count = min(max(round((size or 0) / (source_size or np.inf)), 1), _MOST_SAMPLES)
+    points = (centres[:, None] + (size or 0) * ((np.arange(count) + 0.5) / count - 0.5)).ravel()
+    if turn:
+        west = (source[0] + source[-1]) / 2 - 180
+        points = (points - west) % 360 + west
+    cells = np.searchsorted((source[1:] + source[:-1]) / 2, points)
+    return _Samples(cells, np.abs(source[cells] - points) <= reach(source_size), count)
+
+
+def _renumbered(places: Index, used: Index) -> Index:
+    return np.where(np.isin(places, used), np.searchsorted(used, places), -1)
+
+
+def _monthly_means(values: da.Array, months: Index, name: str) -> da.Array:
+    # One map, or the maps of one calendar month, stands for the whole year.
+    member = (months[:, None] == np.arange(12)) | (np.ptp(months) == 0)
+    blocks = da.blockwise(
+        _monthly_sums, "tkmyx", values, "tyx", da.from_array(member, (values.chunks[0], 12)), "tm",
+        new_axes={"k": 2},
+        adjust_chunks={"t": 1},
+        file=name,
+        meta=np.empty((0,) * 5, np.float32),
+    )  # fmt: skip
+    total, count = blocks.sum(axis=0)
+    return total / da.where(count > 0, count, np.float32(np.nan))
+
+
+def _monthly_sums(
+    values: NDArray[np.float32], member: NDArray[np.bool_], file: str
+) -> NDArray[np.float32]:
+    """Sums and counts. Zeros are what products write at night, and no ground is black."""
+    _refuse_other_scale(values, file)
+    sums = np.zeros((1, 2, 12, *values.shape[1:]), np.float32)
+    for month in np.flatnonzero(member.any(axis=0)):
+        part = take(values, np.flatnonzero(member[:, month]), 0)
+        valid = (part > 0) & (part <= 1)
+        sums[0, :, month] = np.where(valid, part, 0).sum(axis=0), valid.sum(axis=0)
+    return sums
+
+
+def _refuse_other_scale(values: NDArray[np.float32], name: str) -> None:
+    if np.count_nonzero(values > 1) > np.count_nonzero(values > 0) / 2:
+        raise InputError(
+            f"The albedo of {name} reaches {np.nanmax(values):g}, but albedo is a share from 0 "
+            "to 1. Set its unit to % or give it a scale factor, or use --albedo with a number."
+        )
+
+
+def _on_cells(
+    means: da.Array, samples: tuple[_Samples, _Samples], used: tuple[Index, Index], chunks: Chunks
+) -> da.Array:
+    rows, columns = samples
+    for axis, (along, cells) in enumerate(zip(samples, used, strict=True), start=1):
+        means = take(means, np.searchsorted(cells, along.cells), axis)
+    if not (rows.inside.all() and columns.inside.all()):
+        means = da.where(rows.inside[:, None], means, np.float32(np.nan))
+        means = da.where(columns.inside, means, np.float32(np.nan))
+    counts = (1, rows.count, columns.count)
+    fine = tuple(tuple(n * size for size in sizes) for n, sizes in zip(counts, chunks, strict=True))
+    return means.rechunk(fine).map_blocks(_cell_means, *counts[1:], chunks=chunks, meta=means._meta)
+
+
+def _cell_means(points: NDArray[np.float32], rows: int, columns: int) -> NDArray[np.float32]:
+    grouped = points.reshape(12, -1, rows, points.shape[2] // columns, columns)
+    known = np.isfinite(grouped).sum(axis=(2, 4), dtype=np.float32)
+    return np.nansum(grouped, axis=(2, 4)) / np.where(known > 0, known, np.float32(np.nan))
+
+
+def _notes(piece: Piece, months: set[int], whole: bool) -> tuple[list[str], list[str]]:
+    name, warnings = piece.origin.name, []
+    kind = "one map for the whole year" if len(months) == 1 else "a mean for each month"
+    absent = [month for index, month in enumerate(MONTH_NAMES) if index not in months]
+    if absent and len(months) > 1:
+        warnings.append(
+            f"{name} has no albedo for {', '.join(absent)}: it is {DEFAULT_ALBEDO} then."
+        )
+    if not whole:
+        warnings.append(
+            f"The albedo of {name} covers part of the map: elsewhere it is {DEFAULT_ALBEDO}."
+        )
+    return [f"Albedo is {kind}, without zeros, from {piece.origin.variable}."], warnings

@@ -1,0 +1,96 @@
+"""The attributes of the radiation Dataset, which say where it came from and what was assumed."""
+
+import json
+from collections.abc import Iterable
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tiltmap.radiation import Steps
+from tiltmap.sources.combining.components import Recipe
+from tiltmap.sources.extent import SLACK, Grid, wrap_longitude
+from tiltmap.sources.pieces import Piece
+
+_MOST_WARNINGS = 20
+
+
+def describe_pieces(
+    pieces: list[Piece], steps: Steps, grid: Grid, recipe: Recipe
+) -> dict[str, Any]:
+    origins = [piece.origin for piece in pieces]
+    variables = (f"{piece.quantity}: {piece.origin.variable}" for piece in pieces)
+    assumptions = [line for origin in origins for line in origin.assumptions]
+    warnings = list(dict.fromkeys(line for origin in origins for line in origin.warnings))
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = [f"There are {len(warnings) - _MOST_WARNINGS} more warnings."]
+    attrs = {
+        "source": _once(", ", (origin.source for origin in origins)),
+        "source_resolution": _resolution(grid),
+        "period": "long-term means or a typical year" if origins[0].climatology else _period(steps),
+        "variables": _once("\n", variables),
+        "stamps": _once("\n", (origin.stamps for origin in origins)),
+        "credit": _once("; ", (origin.credit for origin in origins)),
+        "assumptions": _once("\n", [*assumptions, *_recipe_notes(recipe)]),
+    }
+    optional = {"warnings": "\n".join(warnings), "places": _places(pieces, grid)}
+    return attrs | grid.attrs | {key: text for key, text in optional.items() if text}
+
+
+def with_lines(radiation: xr.Dataset, **lines: Iterable[str]) -> xr.Dataset:
+    """With lines added to the attributes that are lists."""
+    attrs = {
+        key: _once("\n", [*radiation.attrs.get(key, "").splitlines(), *added])
+        for key, added in lines.items()
+    }
+    return radiation.assign_attrs({key: text for key, text in attrs.items() if text})
+
+
+def _once(separator: str, items: Iterable[str]) -> str:
+    return separator.join(filter(None, dict.fromkeys(items)))
+
+
+def _resolution(grid: Grid) -> str:
+    if grid.height is None or grid.width is None:
+        return "point"
+    return _once(" × ", (f"{size:.4g}°" for size in (grid.height, grid.width)))
+
+
+def _period(steps: Steps) -> str:
+    shift = np.timedelta64(round(steps.solar_offset * 3600), "s")
+    # An hour that ends at New Year's midnight does not add a year to the record.
+    margin = min(12 * np.timedelta64(1, "h"), (steps.end[-1] - steps.start[0]) // 2)
+    first = str((steps.start[0] + shift + margin).astype("datetime64[D]"))
+    last = str((steps.end[-1] + shift - margin).astype("datetime64[D]"))
+    if first.endswith("01-01") and last.endswith("12-31"):
+        return _once("-", (first[:-6], last[:-6]))
+    return _once(" to ", (first, last))
+
+
+def _recipe_notes(recipe: Recipe) -> Iterable[str]:
+    if "ghi" not in recipe.complete:
+        yield "Global is the sum of diffuse and direct where the input has no global."
+    if "dhi" not in recipe.complete and {"ghi", "bhi"} <= recipe.has:
+        yield "Diffuse is global less direct horizontal."
+    if recipe.has - {"ghi"} and not recipe.complete - {"ghi"}:
+        yield "The input has diffuse or direct for part of the record only."
+
+
+def _places(pieces: list[Piece], grid: Grid) -> str:
+    """The named places in the grid. Several files of one point each are named by their files."""
+    places = [place for piece in pieces for place in piece.origin.places]
+    if grid.height is None and len(grid.lat) * len(grid.lon) > 1:
+        places += [
+            (PurePath(p.origin.name).stem, p.grid.lat[0], p.grid.lon[0])
+            for p in pieces
+            if not p.origin.places
+        ]
+    named: dict[tuple[int, int], dict[str, Any]] = {}
+    for name, lat, lon in dict.fromkeys(places):
+        north, east = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))
+        row, column = int(north.argmin()), int(east.argmin())
+        if max(north[row], east[column]) <= 2 * SLACK:
+            place = {"name": name, "lat": float(grid.lat[row]), "lon": float(grid.lon[column])}
+            named.setdefault((row, column), place)
+    return json.dumps(list(named.values()), ensure_ascii=False) if named else ""

@@ -1,0 +1,128 @@
+"""An input file: how to name it, what kind it is, and whether it is still the same."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+from dask.base import tokenize
+
+from tiltmap.errors import InputError
+
+Kind = Literal["netcdf", "geotiff", "zarr", "zip", "gzip", "tar", "table"]
+
+HEAD_BYTES = 512
+_SIGNATURES: dict[Kind, tuple[bytes, ...]] = {
+    "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
+    "geotiff": (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+"),
+    "zip": (b"PK\x03\x04", b"PK\x05\x06"),
+    "gzip": (b"\x1f\x8b",),
+}
+_NOT_READ = {
+    b"GRIB": "is GRIB. Download it as NetCDF, or convert it with `grib_to_netcdf`",
+    b"\x0e\x03\x13\x01": "is HDF4. Order it as NetCDF",
+    b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first",
+    b"Rar!\x1a": "is a RAR archive. Unpack it first",
+    b"\xfd7zXZ": "is compressed with xz. Unpack it first",
+    b"BZh9": "is compressed with bzip2. Unpack it first",
+    b"version https://git-lfs": "is a Git LFS pointer, not the data. Run `git lfs pull`",
+}
+_ZARR_MARKERS = (".zgroup", ".zmetadata", "zarr.json")
+
+
+class NoRadiationError(InputError):
+    """A sound file that holds nothing to read, which is no fault beside others that do."""
+
+
+@dataclass(frozen=True)
+class File:
+    path: Path
+    """Absolute, since workers have another working folder."""
+    name: str
+    """As messages should name it."""
+    size: int
+    modified: int
+    token: str
+    """The same in every process, until the file changes."""
+    archive: Path | None = None
+    """The archive that it was unpacked from."""
+    asked_for: bool = True
+    """False for a file that was merely in a folder or an archive."""
+
+    @classmethod
+    def at(cls, path: Path) -> Self:
+        with explained(str(path)):
+            absolute = path.resolve()
+            stats = [part.stat() for part in _parts(absolute)]
+        size, modified = sum(s.st_size for s in stats), max(s.st_mtime_ns for s in stats)
+        token = tokenize(str(absolute), [(s.st_size, s.st_mtime_ns) for s in stats])
+        return cls(absolute, str(path), size, modified, token)
+
+    def kind(self) -> Kind:
+        """By the first bytes, as downloads are often saved under the wrong suffix."""
+        if self.path.is_dir():
+            return "zarr"
+        with explained(self.name), self.path.open("rb") as stream:
+            head = stream.read(HEAD_BYTES)
+        if not head:
+            raise InputError(f"{self.name} is empty. Download or copy it again.")
+        for signature, reason in _NOT_READ.items():
+            if head.startswith(signature):
+                raise InputError(f"{self.name} {reason}.")
+        return kind_of(head)
+
+    def confirm(self) -> None:
+        """Raise InputError unless the file is here, as it was when it was opened."""
+        try:
+            stat = self.path.stat()
+        except OSError as error:
+            raise InputError(
+                f"{self.name} cannot be seen at {self.path} ({error.strerror}). It was moved after "
+                "it was opened, or a worker does not have the input under the same path."
+            ) from None
+        same = (stat.st_size, stat.st_mtime_ns // 10**9) == (self.size, self.modified // 10**9)
+        if not (same or self.path.is_dir()):
+            raise InputError(f"{self.name} has changed since it was opened. Run again.")
+
+
+def kind_of(head: bytes) -> Kind:
+    if head[257:262] == b"ustar":
+        return "tar"
+    return next((kind for kind, marks in _SIGNATURES.items() if head.startswith(marks)), "table")
+
+
+def is_zarr(folder: Path) -> bool:
+    return any((folder / marker).is_file() for marker in _ZARR_MARKERS)
+
+
+@contextmanager
+def explained(name: str, *faults: type[Exception]) -> Iterator[None]:
+    """Turn a library's failure to read a file, an OSError or one of `faults`, into InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{name} does not exist.") from None
+    except PermissionError:
+        raise InputError(f"{name} cannot be read: permission denied.") from None
+    except (OSError, *faults) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{name} cannot be read: it is truncated or damaged ({reason}). "
+            "Download or copy it again."
+        ) from None
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Put a file's name before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise (error if name in str(error) else type(error)(f"{name}: {error}")) from None
+
+
+def _parts(path: Path) -> list[Path]:
+    return sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]

@@ -1,0 +1,1 @@
+"""Gridded files and the user's own Datasets, interpreted as pieces."""

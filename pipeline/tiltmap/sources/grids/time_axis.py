@@ -1,0 +1,249 @@
+"""A variable's time axis, in any calendar or spelling, as real dates."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import cftime
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tiltmap.errors import InputError
+from tiltmap.radiation import HOUR, TIME_DTYPE
+from tiltmap.sources.extent import Index
+from tiltmap.sources.grids.contents import Contents, Stored
+from tiltmap.sources.stamps import DAY, MONTH, SECOND, TYPICAL_YEAR, Label, Times, refuse_step
+from tiltmap.vocabulary import MONTH_NAMES
+
+_NAMES = (
+    "valid_time",
+    "time",
+    "date",
+    "datetime",
+    "timestamp",
+    "t",
+    "month",
+    "months",
+    "dayofyear",
+)
+_REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+_YEAR = 13
+"""NASA POWER's month number for the whole year."""
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    dim: str | None
+    stamps: Times
+    positions: Index
+    """Where each stamp is in the file. Steps that are no use are left out."""
+    weights: NDArray[np.float64]
+    """Real days for each day of the file's calendar."""
+    repeats: NDArray[np.bool_]
+    label: Label | None = None
+    step: np.timedelta64 | None = None
+    """With `label`, known where the file gives bounds or numbers its months."""
+    climatology: bool = False
+    assumptions: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, dim: str | None, stamps: Times, **known: Any) -> Self:
+        count = len(stamps)
+        defaults = {"weights": np.ones(count), "repeats": np.zeros(count, bool)}
+        return cls(dim, stamps.astype(TIME_DTYPE), np.arange(count), **defaults | known)
+
+    def keep(self, wanted: NDArray[np.bool_]) -> Self:
+        arrays = ("stamps", "positions", "weights", "repeats")
+        return replace(self, **{name: getattr(self, name)[wanted] for name in arrays})
+
+
+def find_time(contents: Contents, variable: Stored, spatial: set[str]) -> Stored | None:
+    """The coordinate that dates `variable`: one along a dimension, else a scalar."""
+    found = [
+        other
+        for other in contents.on(variable)
+        if len(other.dims) <= 1 and not spatial & set(other.dims) and _rank(other) is not None
+    ]
+    return min(found, key=lambda other: (not other.dims, _rank(other)), default=None)
+
+
+def read_time(contents: Contents, time: Stored, *, use_bounds: bool) -> TimeAxis:
+    if time.load is None:
+        raise InputError(f"The coordinate '{time.name}' is a Dask array. Load it first.")
+    values = np.atleast_1d(time.load())
+    if not values.size:
+        raise InputError("It holds no time steps.")
+    dim = time.dims[0] if time.dims else None
+    dates = _dates(values, time)
+    if dates is None:
+        return _numbered(dim, values, time)
+    axis = _real_dates(dim, dates)
+    if "climatology" in time.attrs or _is_placeholder_year(axis.stamps):
+        return _as_climatology(axis)
+    bounds = contents.variables.get(time.text("bounds") or f"{time.name}_bnds")
+    if use_bounds and bounds and bounds.load and bounds.shape == (*time.shape, 2):
+        edges = bounds.load().reshape(-1, 2)
+        start, end = (_dates(edges[:, side], bounds, time) for side in (0, 1))
+        if start is not None and end is not None:
+            return _bounded(axis, start, end)
+    return axis
+
+
+def month_number(word: str) -> int | None:
+    """1 to 12 for an English month's name or its first letters, and 13 for the year."""
+    word = word.strip().lower()
+    names = [*(name.lower() for name in MONTH_NAMES), "annual"]
+    return next((n for n, name in enumerate(names, 1) if word[2:] and name.startswith(word)), None)
+
+
+def _rank(other: Stored) -> int | None:
+    if other.name.lower() in _NAMES:
+        return _NAMES.index(other.name.lower())
+    marked = other.text("standard_name") == "time" or other.text("axis") == "T"
+    return len(_NAMES) if marked or " since " in other.text("units") else None
+
+
+def _dates(values: NDArray[Any], *described_by: Stored) -> NDArray[Any] | None:
+    """datetime64, or cftime objects for a model's calendar. None if the values are not dates."""
+    if values.dtype.kind == "M" or isinstance(values[0], cftime.datetime):
+        return values
+    if values.dtype.kind in "OUS":
+        return _parsed(values)
+    units = next((v.text("units") for v in described_by if " since " in v.text("units")), None)
+    if units is None:
+        return None
+    calendar = (described_by[-1].text("calendar") or "standard").lower()
+    try:
+        return _from_epoch(values.astype(np.float64), units, calendar)
+    except (ValueError, OverflowError, TypeError) as error:
+        raise InputError(f"Its times, in '{units}', cannot be read as dates ({error}).") from None
+
+
+def _parsed(values: NDArray[Any]) -> Times | None:
+    words = [v.decode() if isinstance(v, bytes) else str(v) for v in values]
+    if not all(re.match(r"\d{4}-\d\d", word) for word in words):
+        return None
+    dates = pd.to_datetime(words, format="ISO8601", utc=True, errors="coerce")
+    return dates.tz_convert(None).to_numpy()
+
+
+def _from_epoch(values: NDArray[np.float64], units: str, calendar: str) -> NDArray[Any]:
+    if not (np.abs(values) < 1e19).all():
+        raise ValueError("some are missing")
+    unit, _, epoch = units.partition(" since ")
+    unit = unit.strip().lower().rstrip("s") or "second"
+    if unit in ("month", "year"):
+        first = cftime.num2date(0, f"days since {epoch}", "360_day")
+        months = (first.year - 1970) * 12 + first.month - 1
+        return np.floor(months + values * (12 if unit == "year" else 1)).astype("datetime64[M]")
+    if unit == "nanosecond":
+        values, units = values / 1e9, f"seconds since {epoch}"
+    if calendar not in _REAL_CALENDARS:
+        return cftime.num2date(values, units, calendar)
+    # cftime makes an object of each date, which is slow, so it is asked for two only.
+    whole = np.floor(values[0])
+    first, later = cftime.num2date([whole, whole + 1000], units, calendar)
+    seconds = (values - whole) * (later - first).total_seconds() / 1000
+    return _real_dates(None, np.array([first])).stamps + np.round(seconds).astype(int) * SECOND
+
+
+def _real_dates(dim: str | None, dates: NDArray[Any]) -> TimeAxis:
+    """A model's days go to real days of the same month, so that the sun is in its season."""
+    if dates.dtype.kind == "M":
+        if np.isnat(dates).any():
+            raise InputError("Some of its time stamps are missing.")
+        return TimeAxis.of(dim, dates + np.timedelta64(500, "ms"))
+    parts = np.array([(d.year, d.month, d.day, d.hour, d.minute, d.second) for d in dates])
+    year, month, day = parts[:, :3].T
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    real = ((months + 1).astype(TIME_DTYPE) - months) / DAY
+    calendar = dates[0].calendar
+    model = np.full(len(dates), 30.0) if calendar == "360_day" else real
+    if calendar in ("all_leap", "366_day", "julian"):
+        model = np.array([date.daysinmonth for date in dates])
+    moved, before = (np.floor((day - back) * real / model).astype(int) for back in (0.5, 1.5))
+    seconds = parts[:, 3:] @ [3600, 60, 1] + np.array([d.microsecond >= 5e5 for d in dates])
+    notes = [f"The {calendar} calendar's days are placed on real days of the same month."]
+    return TimeAxis.of(
+        dim,
+        months.astype(TIME_DTYPE) + moved * DAY + seconds * SECOND,
+        weights=real / model,
+        repeats=moved == before,
+        assumptions=() if calendar in _REAL_CALENDARS else tuple(notes),
+    )
+
+
+def _bounded(axis: TimeAxis, start: NDArray[Any], end: NDArray[Any]) -> TimeAxis:
+    lengths = (end - start).astype("timedelta64[ms]") + np.timedelta64(500, "ms")
+    length = np.sort(lengths.astype("timedelta64[s]"))[len(lengths) // 2]
+    if length <= 0 * SECOND:
+        return axis
+    if length > MONTH + DAY:
+        # Means of each month over many years have bounds that span the years.
+        if len(np.unique(axis.stamps.astype("datetime64[M]").astype(int) % 12)) == len(start) > 4:
+            return _as_climatology(axis)
+        refuse_step(length)
+    if 25 * HOUR < length < 27 * DAY:
+        return replace(
+            _real_dates(axis.dim, start), label="start", step=length + HOUR - (length + HOUR) % DAY
+        )
+    step = MONTH if length >= 27 * DAY else DAY if length >= 18 * HOUR else length
+    return replace(_real_dates(axis.dim, start + (end - start) / 2), label="middle", step=step)
+
+
+def _is_placeholder_year(stamps: Times) -> bool:
+    """Climatologies are often dated in the year 0 or 1."""
+    return len(stamps) == 12 and stamps.max() < np.datetime64("0002-01-01")
+
+
+def _as_climatology(axis: TimeAxis) -> TimeAxis:
+    months = axis.stamps.astype("datetime64[M]")
+    typical = TYPICAL_YEAR + months.astype(int) % 12
+    stamps = typical.astype(TIME_DTYPE) + (axis.stamps - months)
+    in_month = stamps.astype("datetime64[M]") == typical  # 2001 has no 29 February.
+    step = MONTH if len(np.unique(typical)) == len(typical) else None
+    return replace(axis, stamps=stamps, step=step, climatology=True).keep(in_month)
+
+
+def _numbered(dim: str | None, values: NDArray[Any], time: Stored) -> TimeAxis:
+    """Months by name or number, days of the year, and dates written as YYYYMM[DD[HH]]."""
+    numbers = _as_numbers(values, time)
+    least, most = numbers.min(), numbers.max()
+    if time.name.lower() == "dayofyear" or (len(numbers) in (365, 366) and least == 1 < most < 367):
+        days = TYPICAL_YEAR.astype(TIME_DTYPE) + (numbers - 1).astype(int) * DAY
+        return TimeAxis.of(dim, days, step=DAY, climatology=True).keep(numbers <= 365)
+    if least == 0 and sorted(numbers) in (list(range(12)), list(range(13))):
+        numbers, least, most = numbers + 1, 1, most + 1
+    if least >= 1 and most <= _YEAR and not (numbers % 1).any():
+        months = TYPICAL_YEAR + (numbers.astype(int) - 1)
+        axis = TimeAxis.of(dim, months, label="start", step=MONTH, climatology=True)
+        return axis.keep(numbers != _YEAR)
+    digits = len(str(int(most)))
+    pattern = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H"}.get(digits, "")
+    whole = numbers.astype(np.int64)
+    dates = pd.to_datetime(whole.astype(str), format=pattern or "%Y%m", errors="coerce").to_numpy()
+    useful = (whole % 100 != _YEAR) | (digits != 6)
+    if digits == 4 and least >= 1800:
+        refuse_step(365 * DAY)
+    if not pattern or np.isnat(dates[useful]).any():
+        raise _not_dates(time, values)
+    stamps = dates.astype(TIME_DTYPE) + np.round(numbers % 1 * 86400).astype(int) * SECOND
+    known = {"label": "start", "step": MONTH} if digits == 6 else {}
+    return TimeAxis.of(dim, stamps, **known).keep(useful)
+
+
+def _as_numbers(values: NDArray[Any], time: Stored) -> NDArray[np.float64]:
+    if values.dtype.kind in "OUS":
+        words = [v.decode() if isinstance(v, bytes) else str(v) for v in values]
+        values = np.array([int(w) if w.isdecimal() else month_number(w) or np.nan for w in words])
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise _not_dates(time, values)
+    return values.astype(np.float64)
+
+
+def _not_dates(time: Stored, values: NDArray[Any]) -> InputError:
+    return InputError(
+        f"The values of '{time.name}' ({values[0]} and on) are not dates. Give them CF units, "
+        "such as 'hours since 2020-01-01', or number the months from 1 to 12."
+    )
