@@ -85,14 +85,15 @@ def _extent(report: "Inspection") -> str:
 
 
 def _coverage(report: "Inspection") -> str:
-    absent = [
+    thin = [
         MONTH_NAMES[month.month - 1][:3]
         for month in report.months
-        if not month.time_covered or month.coverage == 0
+        if month.time_covered < 0.25 or (month.coverage is not None and month.coverage < 0.25)
     ]
-    if not absent:
+    if not thin:
         return "all twelve months"
-    return f"nothing for {', '.join(absent)}; an annual tilt needs all twelve months"
+    months = "every month" if len(thin) == 12 else ", ".join(thin)
+    return f"little or nothing for {months}; an annual tilt needs all twelve months"
 
 
 def _checks(report: "Inspection") -> list[str]:

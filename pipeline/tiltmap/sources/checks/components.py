@@ -27,7 +27,7 @@ def components_disagree(sample: Sample) -> Iterator[Finding]:
     diffuse = parts["diffuse"] if "diffuse" in parts else ghi - parts["direct"]
     findings = (
         *_part_above_whole(ghi, parts),
-        *_parts_not_whole(ghi, parts),
+        *_parts_not_whole(ghi, parts, rough=not sample.within_day and "bhi" not in sample.values),
         *_unlike_a_sky(sample, usable, diffuse),
     )
     yield from findings[:1]
@@ -63,12 +63,12 @@ def _part_above_whole(ghi: Floats, parts: dict[str, Floats]) -> Iterator[Finding
             )
 
 
-def _parts_not_whole(ghi: Floats, parts: dict[str, Floats]) -> Iterator[Finding]:
+def _parts_not_whole(ghi: Floats, parts: dict[str, Floats], *, rough: bool) -> Iterator[Finding]:
     if len(parts) < 2:
         return
     total = parts["diffuse"] + parts["direct"]
     gap = float(np.abs(total - ghi).sum() / ghi.sum())
-    if gap > 0.15:
+    if gap > (0.3 if rough else 0.15):
         yield Finding(
             "components_sum",
             False,

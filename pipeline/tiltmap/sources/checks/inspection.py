@@ -92,7 +92,10 @@ def _month(number: int, steps: Steps, sample: Sample | None) -> Month:
     within = steps.year_month.astype(int) % 12 + 1 == number
     if not within.any():
         return Month(number, 0.0, None, None, None)
-    whole = month_steps(np.unique(steps.year_month[within])).hours.sum()
+    dates, firsts = np.unique(steps.year_month[within], return_index=True)
+    hours = np.add.reduceat(steps.hours[within], firsts)
+    # A year stamped in UTC spills a few hours into another local month, which is not a gap.
+    whole = month_steps(dates[hours >= min(24, hours.max())]).hours.sum()
     time_covered = round(min(float(steps.hours[within].sum() / whole), 1.0), 4)
     if sample is None or number not in sample.calendar_month:
         return Month(number, time_covered, None, None, None)
