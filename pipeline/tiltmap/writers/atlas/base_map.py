@@ -18,6 +18,10 @@ from tiltmap.writers.zonal import region_means, zone_regions
 
 _MAX_VERTICES = 60_000
 _POINT_MARGIN = 3.0
+_ZONE_TOLERANCE = 1e-4
+"""In degrees: about 10 m, as a click is named after the zone whose outline holds it."""
+_BORDER_TOLERANCE = 1 / 3000
+"""As a share of the map's span: a fraction of a pixel in the first view."""
 
 
 def base_map(result: xr.Dataset, zones: Sequence[Area]) -> dict[str, Any]:
@@ -28,12 +32,12 @@ def base_map(result: xr.Dataset, zones: Sequence[Area]) -> dict[str, Any]:
     countries = areas_within(load_countries(), window)
     drawn = zones if len(zones) <= MAX_DRAWN else ()
     seen = [zone for zone in drawn if not clip(zone.geometry, window).is_empty]
-    outlines = _described(areas_within(seen, window), home)
+    outlines = _described(areas_within(seen, window), home, _ZONE_TOLERANCE)
     return {
         "home": home,
         "window": window,
         "country": result.attrs.get("country"),
-        "countries": _described(countries, home),
+        "countries": _described(countries, home, span * _BORDER_TOLERANCE),
         "zones": [zone | mean for zone, mean in zip(outlines, _means(result, seen), strict=True)],
     }
 
@@ -51,21 +55,21 @@ def _widened(bounds: Bounds, margin: float) -> Bounds:
     return west - aside, max(south - margin, -90), east + aside, min(north + margin, 90)
 
 
-def _described(areas: Sequence[Area], home: Bounds) -> list[dict[str, Any]]:
+def _described(areas: Sequence[Area], home: Bounds, tolerance: float) -> list[dict[str, Any]]:
     """Each area's name, where to write it, and its polygons as rings of x and of y."""
-    shapes = _simplified([area.geometry for area in areas])
+    shapes = _simplified([area.geometry for area in areas], tolerance)
     return [
         {"name": shortened(area.name), "label": _label(area.geometry, home), **_rings(shape)}
         for area, shape in zip(areas, shapes, strict=True)
     ]
 
 
-def _simplified(shapes: Sequence[BaseGeometry]) -> Sequence[BaseGeometry]:
+def _simplified(shapes: Sequence[BaseGeometry], tolerance: float) -> Sequence[BaseGeometry]:
     """With few enough vertices in all. An area that would vanish is left as a rectangle."""
-    tolerance, simple = 1e-4, np.array(shapes, dtype=object)
+    simple = shapely.simplify(np.array(shapes, dtype=object), tolerance, preserve_topology=False)
     while shapely.get_num_coordinates(simple).sum() > _MAX_VERTICES:
-        simple = shapely.simplify(simple, tolerance, preserve_topology=False)
         tolerance *= 2
+        simple = shapely.simplify(simple, tolerance, preserve_topology=False)
     return [
         shapely.oriented_envelope(_largest(shape)) if kept.is_empty else kept
         for shape, kept in zip(shapes, simple, strict=True)

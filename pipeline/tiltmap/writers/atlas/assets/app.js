@@ -45,15 +45,20 @@ class App {
     this.scale = state.commonScale ? this.layer.variable.commonScale : this.layer.scale;
     this.showControls();
     this.showLayer();
-    this.map.mark(state.place);
-    showPlace(state.place, state, this.chart);
+    this.choosePlace(state.place);
+  }
+
+  choosePlace(place) {
+    this.state.place = place;
+    this.map.mark(place);
+    showPlace(place, this.state, this.chart);
     this.keepAddress();
   }
 
   pick(place) {
     byId("find-problem").textContent = "";
     byId("where").value = "";
-    this.change({ place });
+    this.choosePlace(place);
     this.showReadout(place);
     // On a phone the panel is below the map, where a tap would seem to do nothing.
     if (matchMedia("(max-width: 900px)").matches) {
@@ -155,6 +160,7 @@ class App {
     });
     addEventListener("hashchange", () => this.followAddress());
     addEventListener("beforeprint", () => this.preparePrint());
+    matchMedia("print").addEventListener("change", ({ matches }) => matches && this.preparePrint());
   }
 }
 
