@@ -18,6 +18,7 @@ _DAY = 86_400
 _UNIX_EPOCH = date(1970, 1, 1)
 _EXCEL_EPOCH = (date(1899, 12, 30) - _UNIX_EPOCH).days
 _FIRST_YEAR, _LAST_YEAR = 1800, 2300
+_LONGEST_STAMP = 80
 _NOT_A_DATE = "is not a date that exists or can be read. Write dates as 2020-01-31 13:00."
 
 _CLOCK = re.compile(
@@ -58,6 +59,8 @@ def parse_times(cells: list[str], order: str | None = None) -> Times:
 
 def _split(cell: str) -> tuple[str, str]:
     """A stamp's date and its time of day, each as text."""
+    if len(cell) > _LONGEST_STAMP:
+        raise CellError(cell, _NOT_A_DATE)
     text = plain_digits(cell).lower()
     if parts := _DATE_THEN_CLOCK.fullmatch(text):
         return parts[1], parts[2]

@@ -17,7 +17,8 @@ _BLANK = re.compile(r"|-+|—|\.|\?|[+-]?nan|n/?a|n\.a\.|null|none|missing|#[\w/
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ '{other}])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+)"
         r"(?:[eE][+-]?\d{1,3})?"
     )
     for mark, other in (".,", ",.")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from tiltmap.errors import InputError
+from tiltmap.tabular.limits import check_shape
 from tiltmap.tabular.numbers import is_number
 
 Row = tuple[int, list[str]]
@@ -24,7 +25,8 @@ def find_separator(text: str) -> str:
         return declared[1]
     # The end of a file is mostly data, however long the notes above the header are.
     tail = text.rstrip()[-200_000:].split("\n")
-    lines = [re.sub(r'"[^"]*"', "0", line) for line in tail if line.strip()][-_SAMPLE_LINES:]
+    lines = [re.sub(r'"[^"]*"', "0", line).rstrip(", ") for line in tail]
+    lines = [line for line in lines if line and not line.startswith("# ")][-_SAMPLE_LINES:]
     agreeing = {
         separator: _agreeing([line.count(separator) for line in lines]) for separator in _SEPARATORS
     }
@@ -36,12 +38,12 @@ def find_separator(text: str) -> str:
 
 
 def split_rows(text: str, separator: str, name: str) -> Iterator[Row]:
-    lines = (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    lines = _lines(text, separator, name)
     if separator == " ":
         lines = (" ".join(line.split()) + "\n" for line in lines)
     elif separator != ",":
         # A spreadsheet that took the file for comma-separated pads its lines with commas.
-        lines = (line.rstrip(",\n") + "\n" for line in lines)
+        lines = (line.rstrip(", \n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
@@ -55,6 +57,14 @@ def split_rows(text: str, separator: str, name: str) -> Iterator[Row]:
         raise InputError(
             f"{name}, line {number}: a quotation mark is not closed, or the line is no table row."
         ) from None
+
+
+def _lines(text: str, separator: str, name: str) -> Iterator[str]:
+    for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
+        line = match.group()
+        if len(line) > csv.field_size_limit():  # refused before it becomes a list of cells
+            check_shape(name, 1, line.count(separator))
+        yield line
 
 
 def _agreeing(counts: list[int]) -> int:

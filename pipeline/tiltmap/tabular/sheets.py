@@ -1,5 +1,6 @@
 """A file as rectangles of text cells, before any row is known to be the header."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from tiltmap.errors import InputError
 from tiltmap.tabular import limits
 from tiltmap.tabular.cells import TEXT, Cells
+from tiltmap.tabular.numbers import is_number
 from tiltmap.tabular.separators import Row, find_separator, split_rows
 from tiltmap.tabular.text import decode, read_bytes
 from tiltmap.tabular.workbook import worksheets
@@ -58,11 +60,31 @@ def read_content(path: Path, *, encoding: str | None, sheet: str | None) -> str 
         for title, rows in titled
     ]
     if filled := [one for one in sheets if one.cells.size]:
-        return filled
+        return [_resplit(one) for one in filled]
     raise InputError(f"{path.name} is empty.")
 
 
 def text_sheet(text: str, name: str) -> Sheet:
+    return _resplit(_split(text, name))
+
+
+def _resplit(sheet: Sheet) -> Sheet:
+    """Split the lines of a CSV that a spreadsheet opened into its first column, and saved so."""
+    whole_lines = [
+        not any(rest) and re.search(r"\d[;,\t]|[;,\t]\d", first) and not is_number(first)
+        for first, *rest in sheet.cells[-2:].tolist()
+    ]
+    has_columns = any(map(is_number, sheet.cells[-20:, 1:].ravel().tolist()))
+    if has_columns or not all(whole_lines):
+        return sheet
+    gaps = np.diff(sheet.lines, prepend=1)
+    rows = (",".join(row.tolist()).rstrip(",") for row in sheet.cells)
+    return _split(
+        "".join("\n" * gap + row for gap, row in zip(gaps, rows, strict=True)), sheet.name
+    )
+
+
+def _split(text: str, name: str) -> Sheet:
     limits.check_shape(name, text.count("\n"), 1)
     separator = find_separator(text)
     sheet = _gather(split_rows(text, separator, name), name, separator)

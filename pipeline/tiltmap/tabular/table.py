@@ -164,10 +164,15 @@ def find_table(
 def _header_row(sheet: Sheet, is_known: Callable[[str], bool]) -> tuple[int, int]:
     """The header's row and how many of its names are known."""
     rows = sheet.top()
-    known = [sum(is_known(cell) for cell in row if cell) for row in rows]
+    reach = [max(index for index, cell in enumerate(row) if cell) for row in rows]
+    # A title may have a known word in it, but it reaches no further than the first column.
+    known = [
+        sum(is_known(cell) for cell in row if cell) if end > 0 or max(reach) == 0 else 0
+        for row, end in zip(rows, reach, strict=True)
+    ]
     most = max(known)
     if not most:
-        return int(np.argmax([sum(map(bool, row)) for row in rows])), 0
+        return reach.index(max(reach)), 0
     candidates = [row for row, count in zip(rows, known, strict=True) if count == most]
     # Among equals, notes such as `Site, Baghdad` come before the header and numbers after it.
     wordy = [row for row in candidates if not any(map(is_number, row))]

@@ -9,7 +9,7 @@ from pathlib import Path
 from tiltmap.errors import InputError
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.reading import Reading
-from tiltmap.sources.tables.assemble import assemble
+from tiltmap.sources.tables.assembly import assemble
 from tiltmap.sources.tables.document import Document
 from tiltmap.sources.tables.providers import describe
 
@@ -19,6 +19,6 @@ def read_table(path: Path, settings: ReadSettings) -> list[Reading]:
     try:
         return [assemble(describe(Document.open(path, settings)), settings)]
     except InputError as error:
-        if path.name in str(error):
+        if str(error).startswith(path.name):
             raise
         raise InputError(f"{path.name}: {error}") from None

@@ -24,7 +24,7 @@ class Description:
     units: str | None = None
     """Of the columns whose names give none."""
     column_units: Mapping[str, str] = field(default_factory=dict)
-    """By a column's name in lower case."""
+    """By the key of a column's name."""
     step_totals: bool = False
     """Whether a unit such as Wh/m2 is known to be the total of a whole step, even a month."""
     label: Label | None = None

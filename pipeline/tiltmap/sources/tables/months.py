@@ -48,8 +48,8 @@ def melt_months(
     cells[:, :, len(keep)] = [str(month) for month in _MONTHS]
     for code in range(len(columns)):
         cells[codes == code, :, len(keep) + 1 + code] = table.cells[codes == code][:, months]
-    cells = cells.reshape(-1, len(header))
-    return replace(table, header=header, cells=cells, lines=np.repeat(table.lines, 12))
+    long = cells.reshape(-1, len(header))
+    return replace(table, header=header, cells=long, lines=np.repeat(table.lines, 12))
 
 
 def names_radiation(cells: list[str]) -> bool:

@@ -10,7 +10,7 @@ from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.tables.description import Description
 from tiltmap.tabular import Table
 from tiltmap.tabular.text import quoted
-from tiltmap.tabular.words import LATITUDE_NAMES, LONGITUDE_NAMES, PLACE_NAMES
+from tiltmap.tabular.words import LATITUDE_NAMES, LONGITUDE_NAMES, PLACE_NAMES, words
 
 MAX_PLACES = 300
 NEAR_DEGREES = 0.25
@@ -104,7 +104,7 @@ def _nearest(points: NDArray[np.complex128], at: tuple[float, float]) -> int:
 def _check_one_name_each(table: Table, names: list[str], points: NDArray[np.complex128]) -> None:
     seen: dict[complex, str] = {}
     for row, (name, point) in enumerate(zip(names, points.tolist(), strict=True)):
-        if name and seen.setdefault(point, name).casefold() != name.casefold():
+        if name and seen.setdefault(point, name) != name and words(seen[point]) != words(name):
             raise table.error(
                 row, f"{quoted(name)} has the same position as {quoted(seen[point])}."
             )

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tiltmap.errors import InputError
+from tiltmap.sources.files import NoRadiationError
 from tiltmap.sources.units import parse_unit
 from tiltmap.tabular import Table
 from tiltmap.tabular.text import quoted
@@ -46,6 +47,8 @@ _UNUSABLE = {
     ),
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*(?:\([^()]*\))?[^()\[\]]*)[)\]]")
+_FACTOR = re.compile(r"(?:\d|[⁰-⁹²³]|(?<![a-z])(?:k|m|kilo|mega|milli|tenths? of))$", re.IGNORECASE)
+"""What would change the size of a unit that follows it, as in `0.1 MJ/m2`."""
 _LONGEST_NAME = 200
 
 
@@ -109,14 +112,14 @@ def choose_columns(table: Table, named: Mapping[str, str]) -> dict[str, int]:
     return {quantity: chosen[quantity] for quantity in _NAMES if quantity in chosen}
 
 
-def _no_radiation(table: Table) -> InputError:
-    for name in table.header:
-        if kind := unusable(name):
-            return InputError(
-                f"{table.name} has no global horizontal radiation: {quoted(name)} is {kind}. "
+def _no_radiation(table: Table) -> NoRadiationError:
+    for kind in _UNUSABLE.values():
+        if names := [name for name in table.header if unusable(name) == kind]:
+            return NoRadiationError(
+                f"{table.name} has no global horizontal radiation: {quoted(names[0])} is {kind}. "
                 "The best tilt is found from the real light on level ground."
             )
-    return InputError(
+    return NoRadiationError(
         f"{table.name} has no column of radiation. {table.describe_header()} "
         "If one is global horizontal radiation, name it with --variable ghi=NAME."
     )
@@ -148,14 +151,13 @@ def _split_units(name: str) -> tuple[str, str | None]:
         if parse_unit(found[1]):
             return name.replace(found[0], " "), found[1].strip()
     for gap in re.finditer(r"^|[\s_,:=]+", name):
-        ending = name[gap.end() :].strip()
+        before, ending = name[: gap.start()], name[gap.end() :].strip()
+        if _FACTOR.search(before) or not re.search(r"2|²|/|ly|langley|psh|sun", ending, re.I):
+            continue
         # Names that are meant for programs run the units together: ghi_kwh_m2_day, ghi_wm2.
         slashed = re.sub(r"_per_|_|(?<=[wjh])(?=m2)", "/", ending, flags=re.IGNORECASE)
-        for units in (
-            (ending, slashed) if re.search(r"2|²|/|ly|langley|psh|sun", ending, re.I) else ()
-        ):
-            if parse_unit(units):
-                return re.sub(r"\bin$", "", name[: gap.start()]), units
+        if units := next(filter(parse_unit, (ending, slashed)), None):
+            return re.sub(r"\bin$", "", before), units.rstrip(")]")
     if brackets and "".join(words(brackets[-1][1])) not in _QUANTITY_OF:
         return name.replace(brackets[-1][0], " "), brackets[-1][1].strip()
     return name, None

@@ -62,6 +62,10 @@ def time_roles(table: Table) -> dict[str, int]:
     for column, name in columns:
         if role := role_of(name):
             roles.setdefault(role, column)
+    # Right after the hour, these are neither a minimum nor a month.
+    after = roles.get("hour", len(table.header)) + 1
+    if [key(name) for name in table.header[after : after + 1]] in (["min"], ["mm"]):
+        roles.setdefault("minute", after)
     return roles
 
 

@@ -65,14 +65,21 @@ def find_timing(
 def _step(stamps: Stamps, stated: Description) -> np.timedelta64:
     if stamps.ends is not None:
         return np.median(stamps.ends - stamps.times)
-    return clocks.infer_step(stamps.times) if stated.step is None else stated.step
+    if stated.step is not None:
+        return stated.step
+    # Each month's representative day, such as 14 November and 10 December, stands for its month.
+    times = np.unique(stamps.times)
+    one_a_month = (
+        len(times) >= 12 and (np.diff(times.astype("datetime64[M]")).astype(int) == 1).all()
+    )
+    return MONTH if one_a_month else clocks.infer_step(times)
 
 
 def _whole_days(times: Times, label: Label | None, step: np.timedelta64) -> Timing:
     if label is None and step == MONTH:
         _refuse_month_eves(times)
     steps = clocks.steps_from_stamps(times, label or "start", step=step)
-    assumed = ()
+    assumed: tuple[str, ...] = ()
     if label is None and DAY < step < MONTH:
         assumed = ("Each date is taken as the first day of its step; --time-label changes that.",)
     return Timing(steps, clocks.describe_stamps("start", steps), assumed)
@@ -81,7 +88,7 @@ def _whole_days(times: Times, label: Label | None, step: np.timedelta64) -> Timi
 def _refuse_month_eves(times: Times) -> None:
     """Local midnight on the first, written in UTC, falls on the month before's last evening."""
     left = (times.astype("datetime64[M]") + 1 - times) / HOUR
-    if (doubtful := (left > 1) & (left < 12)).any():
+    if (doubtful := (left > 0.1) & (left < 12)).any():
         raise InputError(
             f"{times[doubtful][0]} may end one month or begin the next on another clock. "
             "Write months as 2020-01, or give --time-label end if it ends the month."

@@ -16,7 +16,7 @@ from tiltmap.sources.tables.from_sun import Values
 from tiltmap.sources.tables.places import Located
 from tiltmap.sources.tables.quantities import PLAIN, read_name
 from tiltmap.sources.units import flux_factor, parse_unit
-from tiltmap.tabular import Table
+from tiltmap.tabular import Table, key
 from tiltmap.tabular.text import quoted
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9900, 9999, 9999.9, 99999, 999999)
@@ -74,14 +74,14 @@ class Converter:
         return from_sun.top_of_atmosphere(self.steps, self.located.lat, self.located.lon)
 
     def _given_units(self, name: str) -> str | None:
-        by_column = self.stated.column_units.get(name.lower())
+        by_column = self.stated.column_units.get(key(name))
         in_name = read_name(name).units
         if in_name and parse_unit(in_name):
             return self.settings.units or by_column or in_name
         return self.settings.units or by_column or self.stated.units or in_name
 
     def _units(self, quantity: str, name: str, given: str | None, values: Values) -> str:
-        if given is None and quantity != "ghi":
+        if given is None and (quantity != "ghi" or self.settings.accumulated):
             raise InputError(f"{quoted(name)} has no units. Give --units, such as W/m2.")
         if given is None:
             units = from_sun.settle_units(quoted(name), values, self.steps, self._top)

@@ -76,29 +76,26 @@ def _find_table(document: Document) -> Table:
 
 
 def _across(table: Table, months: list[int]) -> Table:
-    """Rows are places if the table gives their positions, else whatever their first text says."""
+    """A row's text names its place or its quantity. Places without positions become columns."""
     others = [column for column in range(len(table.header)) if column not in months]
-    keep = [
-        i for i in others if key(table.header[i]) in _POSITION or role_of(table.header[i]) == "year"
-    ]
+    keep = [i for i in others if key(table.header[i]) in _POSITION]
+    # After the months, `Year` is their mean or total.
+    keep += [i for i in others if role_of(table.header[i]) == "year" and i < min(months)]
     texts = [
         i for i in others if i not in keep and any(c and not is_number(c) for c in table.column(i))
     ]
     labels = [column for column in texts if names_radiation(table.column(column))]
-    places = sorted(
-        set(texts) - set(labels), key=lambda i: (key(table.header[i]) not in PLACE_NAMES, i)
-    )
-    if places and table.find(*LATITUDE_NAMES) is not None:
-        header = list(table.header)
-        header[places[0]] = "place"
-        table = replace(table, header=header, notes=[*table.notes, table.header])
-        keep.append(places[0])
-    elif places and not labels:
-        labels = places[:1]
-    else:
-        keep += places[:1] if places and key(table.header[places[0]]) in PLACE_NAMES else []
-        table = replace(table, notes=[*table.notes, table.header])
+    place = table.find(*PLACE_NAMES)
+    if table.find(*LATITUDE_NAMES) is not None:
+        place = next((i for i in texts if i not in labels), None) if place is None else place
+    elif not labels and (place is None or len(set(table.column(place))) > 1):
+        labels, place = texts[:1] if place is None else [place], None
+    header = list(table.header)
+    if place is not None:
+        header[place] = "place"
+        keep, labels = [*keep, place], [column for column in labels if column != place]
     names = [" ".join(filter(None, row)) or VALUE for row in table.cells[:, labels].tolist()]
+    table = replace(table, header=header, notes=[*table.notes, table.header])
     return melt_months(table, months, keep, names)
 
 
@@ -154,7 +151,7 @@ def _unnamed_radiation(
     }
     if not said & {"ghi", "global"} and (other_part or unusable(title)):
         raise InputError(
-            f"By its title or header, {table.name} holds {unusable(title) or min(other_part)} "
-            f"and no global horizontal radiation. If that is wrong, give --variable 'ghi={name}'."
+            f"{table.name} holds {unusable(title) or min(other_part)} by its title or header, and "
+            f"no global horizontal radiation. If that is wrong, give --variable 'ghi={name}'."
         )
     return {"ghi": name}, ("The table's only values are taken as global horizontal radiation.",)

@@ -8,7 +8,7 @@ from tiltmap.sources.tables.description import Description, table_of
 from tiltmap.sources.tables.document import Document
 from tiltmap.sources.tables.months import melt_months, month_columns
 from tiltmap.sources.tables.notes import noted_position, notes_text
-from tiltmap.tabular import Table
+from tiltmap.tabular import Table, key
 from tiltmap.tabular.limits import check_shape
 from tiltmap.tabular.words import month_number
 
@@ -28,7 +28,7 @@ def from_csv(document: Document) -> Description | None:
     if months and parameter is not None:
         keep = [i for name in ("year", "lat", "lon") if (i := table.find(name)) is not None]
         table = melt_months(table, months, keep, table.column(parameter))
-    units = {code.lower(): unit for code, unit in _PARAMETER.findall(notes)}
+    units = {key(code): unit for code, unit in _PARAMETER.findall(notes)}
     clock = _CLOCK.search(notes) or _CLOCK.search(document.name)
     return _described(table, noted_position(table), units, clock[1] if clock else None)
 
@@ -41,7 +41,7 @@ def from_json(document: Document) -> Description | None:
             said = str(reply.get("messages") or reply.get("detail"))[:300]
             raise InputError(f"{document.name} is an error reply of NASA POWER, not data: {said}")
         return None
-    units = {code: about["units"] for code, about in reply["parameters"].items()}
+    units = {key(code): about["units"] for code, about in reply["parameters"].items()}
     named = _CLOCK.search(document.name)
     clock = reply.get("header", {}).get("time_standard") or (named[1] if named else None)
     columns = _columns(features, document.name)

@@ -24,8 +24,9 @@ _TMY2_FIELDS = {
 
 def from_tmy3(document: Document) -> Description | None:
     table = document.table_with("date", "time", "ETR", "GHI source")
-    station = [cell for cell in table.notes[-1] if cell] if table and table.notes else []
-    if table is None or len(station) < 6 or not all(map(is_number, station[-4:])):
+    rows = [list(filter(None, row)) for row in table.notes] if table else []
+    station = next((row for row in rows if len(row) > 5 and all(map(is_number, row[-4:]))), None)
+    if table is None or station is None:
         return None
     zone, lat, lon, _ = station[-4:]
     return _described(table, "TMY3", lat, lon, zone)

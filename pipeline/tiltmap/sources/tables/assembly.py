@@ -1,5 +1,7 @@
 """From a provider's description of a file to its Reading."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
@@ -8,6 +10,7 @@ from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.reading import Reading
+from tiltmap.sources.stamps import Clock, previous_totals
 from tiltmap.sources.tables.description import Description
 from tiltmap.sources.tables.from_sun import Values
 from tiltmap.sources.tables.places import Located, locate
@@ -28,12 +31,14 @@ def assemble(stated: Description, settings: ReadSettings) -> Reading:
     stamps = read_stamps(table, settings.date_order)
     names = {quantity: table.header[column] for quantity, column in columns.items()}
     raw = _filled({q: read_column(table, column) for q, column in columns.items()})
-    witness = Witness(raw.get("ghi"), float(located.lon[0])) if located.is_point else None
+    light = None if settings.accumulated else raw.get("ghi")
+    witness = Witness(light, float(located.lon[0])) if located.is_point else None
     timing = find_timing(stamps, stated, settings, witness)
     converter = Converter(located, timing.steps, stated, settings)
     values = _filled(converter.convert(names, raw))
+    data = _grid(located, timing, values)
     return Reading(
-        data=_grid(located, timing, values),
+        data=_differenced(data, timing.clock) if settings.accumulated else data,
         name=table.name,
         source=stated.source,
         credit=stated.credit,
@@ -76,6 +81,18 @@ def _grid(located: Located, timing: Timing, values: dict[str, Values]) -> xr.Dat
         {quantity: (("time", "lat", "lon"), array) for quantity, array in arrays.items()},
         {**steps.coords(), "lat": lat, "lon": lon},
     )
+
+
+def _differenced(data: xr.Dataset, clock: Clock) -> xr.Dataset:
+    """Each step's own light, from totals that begin again at the clock's midnight."""
+    known, before = previous_totals(replace(Steps.of(data), solar_offset=clock.offset))
+    differenced = data.copy()
+    for quantity in set(data) - {"albedo"}:
+        totals = data[quantity].values
+        own = np.full_like(totals, np.nan)
+        own[known] = totals[known] - np.where(before[:, None, None] < 0, 0, totals[before])
+        differenced[quantity] = data[quantity].copy(data=np.maximum(own, 0))
+    return differenced
 
 
 def _check_apart(table: Table, steps: Steps, rows: NDArray[np.intp]) -> None:

@@ -1,0 +1,144 @@
+"""Numbers, coordinates and dates in their many spellings."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tiltmap.tabular.cells import CellError
+from tiltmap.tabular.dates import parse_times
+from tiltmap.tabular.numbers import parse_coordinate, parse_numbers
+from tiltmap.tabular.words import month_number
+
+ARABIC_DIGITS = str.maketrans("0123456789.,", "٠١٢٣٤٥٦٧٨٩٫٬")
+
+
+@given(st.floats(-1e7, 1e7), st.sampled_from([",.", ".,", " ,", "'.", "arabic"]))
+def test_grouped_numbers_need_no_option(value, marks):
+    english = f"{value:,.2f}"
+    table = ARABIC_DIGITS if marks == "arabic" else str.maketrans(",.", marks)
+    assert parse_numbers([english.translate(table)], lambda: None) == round(value, 2)
+
+
+def test_a_second_kind_of_mark_is_the_decimal_one():
+    assert parse_numbers(["78 076,929", "1.234,567"], lambda: None).tolist() == [
+        78076.929,
+        1234.567,
+    ]
+
+
+def test_three_decimals_follow_the_usual_mark():
+    assert parse_numbers(["1,250", "1.250"], lambda: ",").tolist() == [1.25, 1250]
+    with pytest.raises(CellError, match="--decimal"):
+        parse_numbers(["1,250"], lambda: None)
+
+
+def test_blanks_are_missing():
+    assert np.isnan(parse_numbers(["", "n/a", "NaN", "#DIV/0!", "--"], lambda: ".")).all()
+
+
+@pytest.mark.parametrize("cell", ["inf", "1e999", "about 5", "5 kWh", "1,2,3", "1_000", "12 5"])
+def test_other_text_is_no_number(cell):
+    with pytest.raises(CellError):
+        parse_numbers([cell], lambda: ".")
+
+
+@pytest.mark.parametrize(
+    ("cell", "axis", "degrees"),
+    [
+        ("33,305", "latitude", 33.305),
+        ("33.3 S", "latitude", -33.3),
+        ("S33.3", "latitude", -33.3),
+        ("33°18′36″N", "latitude", 33.31),
+        ("-0° 30'", "latitude", -0.5),
+        ("٣٣٫٣ شمالاً", "latitude", 33.3),
+        ("44.4E", "longitude", 44.4),
+        ("4.44e+01", "longitude", 44.4),
+        ("W  80 15", "longitude", -80.25),
+    ],
+)
+def test_coordinates(cell, axis, degrees):
+    assert parse_coordinate(cell, axis) == pytest.approx(degrees)
+
+
+@pytest.mark.parametrize("cell", ["44.4 E", "95", "-33 S", "33°75'", "", "33.3 44.4"])
+def test_wrong_latitudes(cell):
+    with pytest.raises(CellError):
+        parse_coordinate(cell, "latitude")
+
+
+@given(
+    st.datetimes(datetime(1984, 1, 1), datetime(2029, 1, 1)),
+    st.sampled_from(
+        [
+            "%Y-%m-%dT%H:%M:%S",
+            "%Y/%m/%d %H:%M",
+            "%d/%m/%Y %H:%M",
+            "%m/%d/%Y %I:%M %p",
+            "%d.%m.%y %H:%M",
+            "%d-%b-%Y %H:%M",
+            "%A, %B %d, %Y %I:%M:%S %p",
+            "%Y%m%d%H%M",
+            "%Y%m%d:%H%M",
+        ]
+    ),
+)
+def test_a_column_of_dates_comes_back_in_any_spelling(start, form):
+    start = start.replace(second=0, microsecond=0)
+    stamps = [start + timedelta(hours=13 * step) for step in range(80)]
+    assert parse_times([stamp.strftime(form) for stamp in stamps]).stamps.tolist() == stamps
+
+
+@pytest.mark.parametrize(
+    ("cell", "stamp", "offset"),
+    [
+        ("2020-01-31 24:00", "2020-02-01T00:00", None),
+        ("31 Jan 2020 12 AM", "2020-01-31T00:00", None),
+        ("43861.54167", "2020-01-31T13:00", None),
+        ("٣١/٠١/٢٠٢٠ ١:٠٠ م", "2020-01-31T13:00", None),
+        ("1 كانون الأول 2020", "2020-12-01", None),
+        ("Mar-20", "2020-03-01", None),
+        ("03/2020", "2020-03-01", None),
+        ("2020-01-31T13:00-0330", "2020-01-31T13:00", -3.5),
+        ("2020-01-31 13:00 UTC+3", "2020-01-31T13:00", 3),
+        ("1580475600", "2020-01-31T13:00", 0),
+        ("1580475600000", "2020-01-31T13:00", 0),
+    ],
+)
+def test_single_stamps(cell, stamp, offset):
+    stamps, offsets = parse_times([cell])
+    assert stamps[0] == np.datetime64(stamp)
+    assert (None if offsets is None else offsets[0]) == offset
+
+
+def test_first_days_of_months_are_ambiguous_until_the_order_is_given():
+    cells = [f"01/{month:02}/2020" for month in range(1, 13)]
+    with pytest.raises(CellError, match=r"1 February 2020 or 2 January 2020.*--date-order"):
+        parse_times(cells)
+    assert parse_times(cells, "dmy").stamps[-1] == np.datetime64("2020-12-01")
+    assert parse_times(cells, "mdy").stamps[-1] == np.datetime64("2020-01-12")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["13/01/2020", "01/14/2020"],
+        ["2021-02-29"],
+        ["2020-01-01 25:00"],
+        ["2020-01-01 10:00 CET"],
+        ["2020-01-01 10:00Z", "2020-01-01 11:00"],
+        ["Jan-01", "Jan-02"],
+        ["1 Jan", "1 Feb"],
+        ["10-Jan", "11-Jan"],
+    ],
+)
+def test_wrong_dates(cells):
+    with pytest.raises(CellError):
+        parse_times(cells)
+
+
+def test_month_names():
+    names = ["JAN", "févr.", "März", "نيسان", "Sept", "تشرين الثاني", "jui", "total"]
+    assert [month_number(name) for name in names] == [1, 2, 3, 4, 9, 11, None, None]

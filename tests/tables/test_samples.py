@@ -1,0 +1,114 @@
+"""Real files, against a reading of each with pvlib or pandas."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+
+from tiltmap.radiation import Steps
+
+POWER_MONTHLY = "nasa_power/POWER_Regional_Monthly_2020_2025{}.csv"
+GREENWICH = "soda_cams/Greenwich_SolarTime_HourRes.csv"
+HELIOCLIM = "soda_helioclim3/SoDa_HC3-METEO_lat0.329_lon32.499_2005-01-01_2005-12-31_1833724734.csv"
+
+
+def by_epw(path):
+    data, _ = pvlib.iotools.read_epw(path)
+    return data["ghi"].groupby(data["month"]).mean()
+
+
+def by_pvgis(path):
+    data, _ = pvlib.iotools.read_pvgis_tmy(path)
+    return data["ghi"].groupby(data.index.month).mean()
+
+
+def by_pvgis_monthly(path):
+    data = pd.DataFrame(json.loads(path.read_text())["outputs"]["monthly"]).assign(day=1)
+    return (
+        data["H(h)_m"] * 1000 / 24 / pd.to_datetime(data[["year", "month", "day"]]).dt.days_in_month
+    )
+
+
+def by_cams(path):
+    data, _ = pvlib.iotools.read_cams(path)
+    return data["ghi"].groupby(data.index.month).mean()
+
+
+def by_headerless_cams(path):
+    data = pd.read_csv(path, sep=";")
+    return data["GHI"].groupby(data["Observation period"].str[:7]).mean()
+
+
+def by_helioclim(path):
+    data = pd.read_csv(path, sep=";", skiprows=31, na_values=[-999])
+    return data["Global Horiz"].groupby(data["# Date"].str[:7]).mean()
+
+
+def by_power(path):
+    data = pd.read_csv(
+        path, skiprows=path.read_text().splitlines().index("-END HEADER-") + 1, na_values=[-999]
+    )
+    return data.groupby(["YEAR", "MO"])["ALLSKY_SFC_SW_DWN"].mean().dropna()
+
+
+POINTS = {
+    "epw/IRN_ES_Kashan.AP.407850_TMYx.2004-2018.epw": by_epw,
+    "epw/IRN_Tabriz.407060_ITMY.epw": by_epw,
+    "pvgis/tmy_45.000_8.000_2005_2023.csv": by_pvgis,
+    "pvgis/monthly-radiation.json": by_pvgis_monthly,
+    "soda_cams/cams_radiation_monthly.csv": by_cams,
+    "soda_cams/cams_radiation_1min_verbose.csv": by_cams,
+    GREENWICH: by_headerless_cams,
+    HELIOCLIM: by_helioclim,
+    "nasa_power/nasa_power_hourly.csv": by_power,
+}
+
+
+@pytest.mark.parametrize("name", POINTS)
+def test_monthly_means_of_points(samples, read, name):
+    options = {"at": (51.48, 0), "clock": "solar"} if name == GREENWICH else {}
+    data = read(samples / name, **options).data
+    steps = Steps.of(data)
+    # The other readers count months on the file's own clock.
+    in_utc = name in (HELIOCLIM, "nasa_power/nasa_power_hourly.csv")
+    months = steps.middle.astype("datetime64[M]") if in_utc else steps.year_month
+    monthly = pd.Series(data["ghi"].values.ravel()).groupby(months).mean().dropna()
+    np.testing.assert_allclose(monthly, POINTS[name](samples / name), rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "quantity", "factor"),
+    [("", "ghi", 0.024), ("-3", "dni", 0.024), ("-4", "dhi", 0.024), ("-7", "albedo", 1)],
+)
+def test_power_regional_monthly(samples, read, suffix, quantity, factor):
+    path = samples / POWER_MONTHLY.format(suffix)
+    wide = pd.read_csv(path, skiprows=9, na_values=[-999]).sort_values(["YEAR", "LAT", "LON"])
+    expected = wide.loc[:, "JAN":"DEC"].to_numpy().reshape(6, 4, 6, 12).transpose(0, 3, 1, 2)
+    np.testing.assert_allclose(read(path).data[quantity] * factor, expected.reshape(72, 4, 6), 1e-5)
+
+
+def test_nasa_sse(samples, read):
+    path = samples / "nasa_sse/22yr_swv_dwn.gz"
+    wide = pd.read_csv(path, sep=" ", skiprows=13)
+    ghi = read(path).data["ghi"] * 0.024
+    np.testing.assert_allclose(ghi.values.reshape(12, -1).T, wide.loc[:, "Jan":"Dec"], rtol=1e-5)
+    assert ghi.sel(lat=33.5, lon=44.5)[0] == pytest.approx(2.96)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("nasa_power/nasa_power.json", {}, "no column of radiation"),
+        (
+            "nasa_power/POWER_Point_Daily_20200101_20241231_033d90N_010d10E_LST.csv",
+            {},
+            "no column of radiation",
+        ),
+        (GREENWICH, {}, "--at"),
+        (GREENWICH, {"at": (51.48, 0)}, "solar time"),
+    ],
+)
+def test_refusals(samples, refusal, name, options, cause):
+    assert cause in refusal(samples / name, **options)
