@@ -1,10 +1,10 @@
-"""From a year of curves to the result's variables. Each array's last axis is the cell."""
+"""From a year of curves to the result's variables. Arrays end in (group, lane)."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.optima import best_tilts, year_bands
-from tiltmap.search.samples import DIFFUSE_SUM, GLOBAL_SUM, Doubles
+from tiltmap.search.optima import MonthCurves, best_tilts, year_bands
+from tiltmap.search.samples import Doubles
 from tiltmap.search.schedules import RUN_MONTHS, best_schedules
 from tiltmap.search.tracking import TRACKERS, tracker_names
 from tiltmap.search.year import DAYS, Year
@@ -49,44 +49,49 @@ def answer(year: Year, settings: SearchSettings) -> Answers:
     if settings.schedules:
         answers |= _schedules(year, flat[-1], settings)
     if settings.classify_days:
-        answers["sky_share"] = (year.day_shares + 0 * year.weights).swapaxes(0, 1)
+        answers["sky_share"] = (year.day_shares + 0 * year.weights[:, None]).swapaxes(0, 1)
     if settings.trackers:
-        sums = np.einsum("msc,msct->tsc", year.weights, year.trackers)
+        sums = (year.weights[:, None, None] * year.trackers).sum(axis=0)
         answers |= dict(zip(tracker_names(settings.gcr), _gain(sums, flat[-1]), strict=True))
     return answers
 
 
 def days_in(periods: NDArray[np.bool_], year: Year) -> Doubles:
-    """(period, sky, cell): the days over which each period's sum is a mean."""
-    return np.einsum("pm,msc->psc", periods * DAYS, year.day_shares)
+    """(period, sky, group, lane): the days over which each period's sum is a mean."""
+    return np.array(
+        [
+            sum(DAYS[month] * year.day_shares[month] for month in np.flatnonzero(period))
+            for period in periods
+        ]
+    )
 
 
-def _items(year: Year) -> tuple[np.ndarray, Doubles]:
-    """Curves and weights with sky and cell as one axis."""
-    months, sides, _, _, tilts = year.curves.shape
-    return year.curves.reshape(months, sides, -1, tilts), year.weights.reshape(months, -1)
+def _sky_curves(year: Year) -> tuple[MonthCurves, Doubles]:
+    """Curves and their weights, with sky and group as one axis."""
+    sides, skies, _, *rest = year.curves[0].shape
+    curves = tuple(month.reshape(sides, -1, *rest) for month in year.curves)
+    return curves, np.tile(year.weights, (1, skies, 1))
 
 
 def _search(year: Year, periods: NDArray[np.bool_], settings: SearchSettings) -> Doubles:
-    found = best_tilts(*_items(year), periods, settings.min_tilt, settings.max_tilt)
-    return found.reshape(3, len(periods), len(settings.sky), -1)
+    found = best_tilts(*_sky_curves(year), periods, settings.min_tilt, settings.max_tilt)
+    return found.reshape(3, len(periods), *year.day_shares.shape[1:])
 
 
 def _horizontal(year: Year) -> Answers:
     to_daily = year.coverage.per_hour * KWH_PER_DAY_PER_WATT
     return {
-        "ghi": year.totals[..., GLOBAL_SUM] * to_daily,
-        "dhi": year.totals[..., DIFFUSE_SUM] * to_daily,
+        "ghi": year.totals["ghi"] * to_daily,
+        "dhi": year.totals["dhi"] * to_daily,
         "coverage": year.coverage.share,
     }
 
 
 def _tolerance(year: Year, tilt: Doubles, most: Doubles, settings: SearchSettings) -> Answers:
     limits = settings.min_tilt, settings.max_tilt
-    rule = np.tile(np.clip(np.degrees(np.abs(year.latitudes)), *limits), len(tilt))
-    low, high, by_rule = year_bands(*_items(year), tilt.ravel(), rule, *limits).reshape(
-        3, *tilt.shape
-    )
+    rule = np.tile(np.clip(np.degrees(np.abs(year.latitudes)), *limits), (len(tilt), 1))
+    bands = year_bands(*_sky_curves(year), tilt.reshape(rule.shape), rule, *limits)
+    low, high, by_rule = bands.reshape(3, *tilt.shape)
     return {
         "tilt_annual_low": _tenths(low),
         "tilt_annual_high": _tenths(high),

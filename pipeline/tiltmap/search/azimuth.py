@@ -22,35 +22,37 @@ def equator_azimuths(latitudes: Doubles) -> Doubles:
     return np.where(latitudes >= 0, np.pi, 0.0)
 
 
-def search_planes(latitudes: Doubles, best: Doubles | None, settings: SearchSettings) -> Planes:
-    """`best` is the scan's answer, as (sky, cell) in degrees, if there was a scan."""
+def search_planes(
+    latitudes: Doubles, albedo: Doubles, best: Doubles | None, settings: SearchSettings
+) -> Planes:
+    """`best` is the scan's answer, as (sky, group, lane) in degrees, if there was a scan."""
     if best is not None:
         azimuths = np.where(
             np.isnan(best), equator_azimuths(latitudes), np.radians(best, dtype=float)
         )
     elif isinstance(settings.azimuth, float):
-        azimuths = np.full((1, len(latitudes)), np.radians(settings.azimuth))
+        azimuths = np.full((1, *latitudes.shape), np.radians(settings.azimuth))
     else:
         azimuths = equator_azimuths(latitudes)[None]
     sides = [azimuths, azimuths + np.pi] if settings.min_tilt < 0 else [azimuths]
-    return Planes(np.array(sides))
+    return Planes(np.array(sides), albedo)
 
 
-def scan_planes(latitudes: Doubles) -> Planes:
+def scan_planes(latitudes: Doubles, albedo: Doubles) -> Planes:
     turns = np.arange(SCAN_DIRECTIONS) * 2 * np.pi / SCAN_DIRECTIONS
-    return Planes(turns[:, None, None] + equator_azimuths(latitudes), SCAN_TILT_STRIDE)
+    return Planes(
+        turns[:, None, None, None] + equator_azimuths(latitudes), albedo, SCAN_TILT_STRIDE
+    )
 
 
 def best_azimuths(year: Year, settings: SearchSettings) -> Answers:
     """`azimuth_annual` in whole degrees. Where flat is best, it is the equator's direction."""
-    annual = np.einsum("msc,mdsct->scdt", year.weights, year.curves)
+    annual = np.einsum("mgl,mdsgtl->sgldt", year.weights, year.curves)
     tilts = np.linspace(max(settings.min_tilt, 0), settings.max_tilt, 46)
     to_tilts, to_turns = _tilt_interpolation(tuple(tilts)), _turn_interpolation()
-    turns = np.zeros(annual.shape[:2])
-    for sky, cells in enumerate(annual):
-        for first in range(0, len(cells), 256):
-            surface = to_turns @ (cells[first : first + 256] @ to_tilts)
-            turns[sky, first : first + 256] = _best_turn(surface)
+    turns = np.array(
+        [[_best_turn(to_turns @ (group @ to_tilts)) for group in sky] for sky in annual]
+    )
     azimuths = (np.degrees(equator_azimuths(year.latitudes)) + turns) % 360
     return {"azimuth_annual": np.where(annual[..., 0, 0] > 0, azimuths, np.nan)}
 

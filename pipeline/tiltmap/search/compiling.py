@@ -14,10 +14,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile `function` at its first call."""
+def kernel(function: _Function, variant: str = "") -> _Function:
+    """Compile `function` at its first call. `variant` tells closures of one function apart."""
     # Numba names a cache file after the function, and notices edits to that function's file only.
-    function.__qualname__ += f"_{code_digest()}"
+    function.__qualname__ += f"_{variant}{code_digest()}"
     options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltmap.radiation import HOUR, Steps
-from tiltmap.search.samples import LOST, SEEN, VALUES, Doubles
+from tiltmap.search.samples import Doubles, Records
 from tiltmap.search.timeline import MonthRun, Timeline, is_whole_days
 from tiltmap.solar.sun import ephemeris, sunset_hour_angle
 from tiltmap.vocabulary import MONTH_DAYS
@@ -14,7 +14,7 @@ from tiltmap.vocabulary import MONTH_DAYS
 MONTH_HOURS = 24.0 * np.array(MONTH_DAYS)
 
 
-class Record(NamedTuple):
+class Calendar(NamedTuple):
     """What the time axis alone says about each calendar month."""
 
     hours: Doubles
@@ -27,7 +27,7 @@ class Record(NamedTuple):
     """(month, 2): the lowest and the highest."""
 
 
-def describe_record(steps: Steps, timeline: Timeline, runs: list[MonthRun]) -> Record:
+def describe_calendar(steps: Steps, timeline: Timeline, runs: list[MonthRun]) -> Calendar:
     hours, due, lean = np.zeros(12), np.zeros(12), np.zeros(12, complex)
     clock = np.exp(2j * np.pi * timeline["utc_days"]) * ~is_whole_days(timeline)
     mean_day = steps.of_mean_days
@@ -38,7 +38,7 @@ def describe_record(steps: Steps, timeline: Timeline, runs: list[MonthRun]) -> R
         due[month] += max(span, present, MONTH_HOURS[month] * mean_day[start])
         lean[month] += steps.hours[start:stop] @ clock[start:stop]
     even = np.abs(lean) <= 5e-4 * hours
-    return Record(hours, np.maximum(due, MONTH_HOURS), even, _declination_ranges())
+    return Calendar(hours, np.maximum(due, MONTH_HOURS), even, _declination_ranges())
 
 
 def _declination_ranges() -> Doubles:
@@ -48,7 +48,7 @@ def _declination_ranges() -> Doubles:
 
 
 class Coverage(NamedTuple):
-    """Each is (month, cell)."""
+    """Each is (month, group, lane)."""
 
     share: Doubles
     per_hour: Doubles
@@ -57,18 +57,18 @@ class Coverage(NamedTuple):
 
 
 def measure_coverage(
-    totals: Doubles, latitudes: Doubles, record: Record, least_share: float
+    totals: Records, latitudes: Doubles, calendar: Calendar, least_share: float
 ) -> Coverage:
-    """`totals` is (month, cell, column), and `latitudes` has one for each cell, in radians."""
-    seen, lost = totals[..., SEEN], totals[..., LOST]
+    """`totals` is (month, group), and `latitudes` (group, lane) in radians."""
+    seen, lost = totals["seen"], totals["lost"]
+    step_hours, due, even = (values[:, None, None] for values in calendar[:3])
     # Evenly spread steps have a known total, which keeps a complete month's mean exact.
-    exact = record.hours[:, None] * seen / np.maximum(seen + lost, 1e-30)
-    hours = np.where(record.even[:, None], exact, seen)
-    has_values = totals[..., VALUES].any(axis=0)
+    hours = np.where(even, step_hours * (seen / np.maximum(seen + lost, 1e-30)), seen)
+    has_values = totals["values"].any(axis=0)
     rows, row_of_cell = np.unique(latitudes, return_inverse=True)
-    sunless = ~sunset_hour_angle(rows, record.declinations[..., None]).any(axis=1)
-    polar_night = sunless[:, row_of_cell] & has_values
-    share = np.where(polar_night, 1.0, np.minimum(hours / record.due[:, None], 1.0) * has_values)
+    sunless = ~sunset_hour_angle(rows, calendar.declinations[..., None]).any(axis=1)
+    polar_night = sunless[:, row_of_cell.reshape(latitudes.shape)] & has_values
+    share = np.where(polar_night, 1.0, np.minimum(hours / due, 1.0) * has_values)
     # The margin lets half a record pass as half, whatever the lengths of its months and days.
     enough = (share >= 0.98 * least_share) & (hours > 0)
     per_hour = np.divide(1, hours, out=np.where(polar_night, 0.0, np.nan), where=enough)

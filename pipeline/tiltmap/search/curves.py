@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from tiltmap.search.answers import Answers, days_in, periods_of
+from tiltmap.search.facing import TILTS
 from tiltmap.search.inputs import as_grid
-from tiltmap.search.one_pass import TILTS
 from tiltmap.search.optimize import prepare, result_coords, run_plan
 from tiltmap.search.tile import Plan
 from tiltmap.search.year import Year
@@ -21,7 +21,7 @@ def tilt_curves(radiation: xr.Dataset, settings: SearchSettings) -> xr.DataArray
     inputs = prepare(radiation, settings)
     tilts = np.arange(1 - TILTS if settings.min_tilt < 0 else 0, TILTS)
     shape = len(settings.sky), len(periods_of(settings)), len(tilts)
-    arrays = run_plan(inputs, Plan(settings, inputs.record, _period_curves), {"poa": shape})
+    arrays = run_plan(inputs, Plan(settings, inputs.calendar, _period_curves), {"poa": shape})
     coords = result_coords(radiation, settings)
     return xr.DataArray(
         arrays["poa"],
@@ -31,10 +31,11 @@ def tilt_curves(radiation: xr.Dataset, settings: SearchSettings) -> xr.DataArray
 
 
 def _period_curves(year: Year, settings: SearchSettings) -> Answers:
-    curves = year.curves[:, 0]
+    sides, periods = np.array(year.curves), periods_of(settings)
+    curves = sides[:, 0]
     if settings.min_tilt < 0:
-        curves = np.concatenate([year.curves[:, 1, ..., :0:-1], curves], axis=-1)
-    months, periods = curves * year.weights[..., None], periods_of(settings)
+        curves = np.concatenate([sides[:, 1, ..., :0:-1, :], curves], axis=-2)
+    months = np.moveaxis(curves, -2, 2) * year.weights[:, None, None]
     days = days_in(periods, year)
     sums = np.array([months[period].sum(axis=0) for period in periods])
-    return {"poa": (sums / np.where(days > 0, days, np.nan)[..., None]).transpose(1, 0, 3, 2)}
+    return {"poa": (sums / np.where(days > 0, days, np.nan)[:, :, None]).swapaxes(0, 1)}

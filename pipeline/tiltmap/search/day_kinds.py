@@ -1,5 +1,7 @@
 """Sorts days into clear, semi-cloudy and cloudy by their clearness index."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,7 @@ from tiltmap.search.compiling import kernel
 from tiltmap.search.paths import daylight_weight
 from tiltmap.search.samples import Doubles, Floats, Indices
 from tiltmap.search.sampling import Block
-from tiltmap.search.timeline import DAY_WEIGHTS, is_whole_days
+from tiltmap.search.timeline import DAY_WEIGHTS, Timeline, is_whole_days
 from tiltmap.solar.sun import daily_mean_cos_zenith, mean_cos_zenith
 
 KINDS = ("cloudy", "semi_cloudy", "clear")
@@ -22,39 +24,39 @@ def classify_days(
     A day runs from solar midnight to midnight. Its clearness is over the steps that have values.
     """
     kinds = np.empty(block.ghi.shape, np.uint8)
-    hours = np.zeros((len(KINDS) + 1, block.cells))
-    days = _day_numbers(block)
-    columns = len(block.longitudes)
-    for row, latitude in enumerate(block.latitudes):
-        cells = slice(row * columns, (row + 1) * columns)
-        mean_up, daylight = _sun_heights(block, latitude)
-        kinds[:, cells], hours[:, cells] = _classify_row(
-            np.ascontiguousarray(block.ghi[:, cells]),
-            mean_up * block.timeline["dni_extra"][:, None],
-            daylight * block.timeline["hours"][:, None],
-            block.timeline["hours"].copy(),
-            days,
+    cells = len(block.ghi[0])
+    hours = np.zeros((len(KINDS) + 1, cells))
+    timeline, places = block.timeline, block.places
+    edges = places.rows.ravel()[: cells].searchsorted(range(len(places.row_latitudes) + 1))
+    for latitude, (first, stop) in zip(places.row_latitudes, pairwise(edges), strict=True):
+        longitudes = places.longitudes.ravel()[first:stop]
+        mean_up, daylight = _sun_heights(timeline, latitude, longitudes)
+        kinds[:, first:stop], hours[:, first:stop] = _classify_row(
+            block.ghi[:, first:stop].astype(np.float32, order="C"),
+            mean_up * timeline["dni_extra"][:, None],
+            daylight * timeline["hours"][:, None],
+            timeline["hours"].copy(),
+            _day_numbers(timeline, longitudes),
             (cloudy_up_to, clear_from),
         )
     return kinds, hours
 
 
-def _day_numbers(block: Block) -> Indices:
+def _day_numbers(timeline: Timeline, longitudes: Doubles) -> Indices:
     """(step, column), from 0. A step of a whole day is a day of its own, whatever its date."""
-    timeline = block.timeline
-    solar_days = np.floor(timeline["utc_days"][:, None] + block.longitudes / (2 * np.pi))
+    solar_days = np.floor(timeline["utc_days"][:, None] + longitudes / (2 * np.pi))
     whole = is_whole_days(timeline)[:, None]
-    new_day = (np.diff(solar_days, axis=0) != 0) | whole[1:] | whole[:-1]
-    return np.concatenate(
-        [np.zeros_like(new_day, shape=(1, len(block.longitudes))), new_day]
-    ).cumsum(0)
+    numbers = np.zeros(solar_days.shape, np.int64)
+    numbers[1:] = np.cumsum((np.diff(solar_days, axis=0) != 0) | whole[1:] | whole[:-1], axis=0)
+    return numbers
 
 
-def _sun_heights(block: Block, latitude: float) -> tuple[Doubles, Doubles]:
+def _sun_heights(
+    timeline: Timeline, latitude: float, longitudes: Doubles
+) -> tuple[Doubles, Doubles]:
     """The mean of max(cos θz, 0) and `daylight_weight`, for each (step, column) of a row."""
-    timeline = block.timeline
     daily_up = (daily_mean_cos_zenith(latitude, timeline["day_declinations"]) @ DAY_WEIGHTS) / 2
-    middle = timeline["hour_angle"][:, None] + block.longitudes
+    middle = timeline["hour_angle"][:, None] + longitudes
     # The integral is a difference, which an instant's sliver of width would lose to rounding.
     half_width = np.maximum(timeline["half_width"], 1e-4)[:, None]
     declination = timeline["declination"][:, None]

@@ -62,9 +62,7 @@ def _about_light(inputs: Inputs) -> Iterator[str]:
 def _about_ground(radiation: xr.Dataset) -> str:
     albedo = radiation["albedo"] if "albedo" in radiation else xr.DataArray(DEFAULT_ALBEDO)
     if albedo.ndim or albedo.chunks:
-        return (
-            f"The ground's albedo is a monthly field, and {DEFAULT_ALBEDO} where that is missing."
-        )
+        return f"The ground's albedo is a monthly field, or {DEFAULT_ALBEDO} where it has gaps."
     return f"The ground's albedo is {float(albedo):g}."
 
 
@@ -82,6 +80,6 @@ def _about_mounting(settings: SearchSettings) -> Iterator[str]:
         yield f"The one-axis tracker turns up to {limit:g}° about a level north-south axis."
     if settings.trackers and settings.gcr:
         yield (
-            "It backtracks. Compare fixed rows with gain_one_axis_rows, which also loses the sky and"
-            " ground that the next row hides. The two-axis tracker stands alone."
+            "It backtracks. Compare fixed rows with gain_one_axis_rows, which also loses the sky"
+            " and ground that the next row hides. The two-axis tracker stands alone."
         )

@@ -18,7 +18,7 @@ from dask.task_spec import DataNode, List, Task, TaskRef
 from tiltmap.radiation import BLOCK_VALUES
 from tiltmap.search.compiling import code_digest
 from tiltmap.search.samples import Doubles
-from tiltmap.search.tile import Piece, Plan, Tile, add_months
+from tiltmap.search.tile import Piece, Plan, Tile, add_months, by_cell
 from tiltmap.search.timeline import MonthRun
 
 PIECE_CELL_MONTHS = 20_000
@@ -40,7 +40,7 @@ def search_graph(
     """
     token = tokenize(
         {name: array.name for name, array in arrays.items()},
-        record.timeline.tobytes(), record.runs, grid, plan.record,
+        record.timeline.tobytes(), record.runs, grid, plan.calendar,
         plan.settings.model_dump_json(), plan.finish.__name__, code_digest(),
     )  # fmt: skip
     name, chunks = f"tilt-search-{token}", arrays["ghi"].chunks[-2:]
@@ -51,7 +51,8 @@ def search_graph(
     for row, column in positions:
         tile = Tile(plan, axes[0][row], axes[1][column])
         tasks += _tile_tasks((name, row, column), tile, pieces, arrays)
-    graph = HighLevelGraph.from_collections(name, _by_key(tasks), list(arrays.values()))
+    sources: list[Any] = list(arrays.values())
+    graph = HighLevelGraph.from_collections(name, _by_key(tasks), sources)
     return {
         variable: _pick(graph, name, variable, shape, chunks) for variable, shape in shapes.items()
     }
@@ -132,7 +133,7 @@ def _on_steps(
     arrays = {}
     for (name, own_cuts), own_chunks in zip(cuts.items(), chunks, strict=True):
         parts = [chunk[cut] for chunk, cut in zip(own_chunks, own_cuts, strict=True)]
-        arrays[name] = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        arrays[name] = by_cell(parts[0] if len(parts) == 1 else np.concatenate(parts))
     return work(piece, arrays)
 
 

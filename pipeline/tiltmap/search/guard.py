@@ -6,31 +6,22 @@ The checks of `sources` look at a sample. This sees every value, in the search's
 import numpy as np
 
 from tiltmap.errors import InputError
-from tiltmap.search.samples import (
-    GLOBAL_SUM,
-    HIGHEST_FLUX,
-    IMPOSSIBLE_SUM,
-    LOWEST_FLUX,
-    Doubles,
-)
+from tiltmap.search.samples import HIGHEST_FLUX, LOWEST_FLUX, Records
 from tiltmap.search.sampling import Block
 
 MOST_IMPOSSIBLE_SHARE = 0.1
 NEGLIGIBLE_WH = 500.0
 
 
-def refuse_impossible(block: Block, totals: Doubles) -> None:
-    impossible, received = totals[:, IMPOSSIBLE_SUM], totals[:, GLOBAL_SUM]
+def refuse_impossible(block: Block, totals: Records) -> None:
+    impossible, received = totals["impossible"].ravel(), totals["ghi"].ravel()
     allowed = np.maximum(MOST_IMPOSSIBLE_SHARE * received, NEGLIGIBLE_WH)
     faulty = np.isinf(impossible) | (impossible > allowed)
     if not faulty.any():
         return
     cell = int(faulty.argmax())
-    row, column = divmod(cell, len(block.longitudes))
-    place = (
-        f"latitude {np.degrees(block.latitudes[row]):g},"
-        f" longitude {np.degrees(block.longitudes[column]):g}"
-    )
+    latitude, longitude = np.degrees(block.places.flat(slice(None)))[:, cell]
+    place = f"latitude {latitude:g}, longitude {longitude:g}"
     times = np.round(block.timeline["utc_days"] * 1440).astype("datetime64[m]")
     values = block.ghi[:, cell]
     outside = (values < LOWEST_FLUX) | (values > HIGHEST_FLUX)

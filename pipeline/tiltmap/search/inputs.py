@@ -8,7 +8,7 @@ import xarray as xr
 
 from tiltmap.errors import InputError
 from tiltmap.radiation import MAX_TILE_CELLS, Steps
-from tiltmap.search.coverage import Record, describe_record
+from tiltmap.search.coverage import Calendar, describe_calendar
 from tiltmap.search.samples import Doubles
 from tiltmap.search.tile import Piece
 from tiltmap.search.timeline import make_timeline, month_runs
@@ -26,7 +26,7 @@ class Inputs(NamedTuple):
     """Latitudes and longitudes, in radians."""
     steps: Steps
     whole: Piece
-    record: Record
+    calendar: Calendar
 
 
 def as_grid(radiation: xr.Dataset) -> xr.Dataset:
@@ -64,7 +64,7 @@ def take_inputs(radiation: xr.Dataset, with_days: bool = False) -> Inputs:
         np.radians(radiation["lon"].values, dtype=float),
     )
     return Inputs(
-        arrays, grid, steps, Piece(timeline, runs), describe_record(steps, timeline, runs)
+        arrays, grid, steps, Piece(timeline, runs), describe_calendar(steps, timeline, runs)
     )
 
 

@@ -11,12 +11,12 @@ from tiltmap.errors import InputError
 from tiltmap.radiation import TIME_DTYPE, Steps
 from tiltmap.search.azimuth import search_planes
 from tiltmap.search.inputs import as_grid, take_inputs
-from tiltmap.search.month_sums import add_batch, empty_sums
+from tiltmap.search.month_sums import MonthSums, add_batch
 from tiltmap.search.optima import best_tilts
 from tiltmap.search.optimize import result_coords
-from tiltmap.search.samples import BEAM, DIFFUSE, HOURS, VALUES, Batch, Doubles
-from tiltmap.search.sampling import Block, batches, moment_batches
-from tiltmap.search.tile import make_block, month_albedo
+from tiltmap.search.samples import Batch, Doubles, Records, sum_groups
+from tiltmap.search.sampling import Block, Places, batches, moment_batches
+from tiltmap.search.tile import by_cell, make_block, month_albedo
 from tiltmap.search.timeline import is_short
 from tiltmap.settings.search import SearchSettings
 from tiltmap.solar.sun import ephemeris
@@ -35,11 +35,12 @@ def irradiance_at(
     radiation, times = as_grid(radiation), np.asarray(times, TIME_DTYPE)
     needed, step_of_time = np.unique(_steps_at(Steps.of(radiation), times), return_inverse=True)
     inputs = take_inputs(radiation.isel(time=needed))
-    (arrays,) = dask.compute(inputs.arrays)
+    arrays = {name: by_cell(values) for name, values in dask.compute(inputs.arrays)[0].items()}
+    places = Places.of(*inputs.grid, slice(None))
     months = inputs.steps.year_month.astype(int) % 12
     found = []
     for time, step in zip(times, step_of_time, strict=True):
-        block = make_block(arrays, slice(step, step + 1), inputs.whole.timeline, *inputs.grid)
+        block = make_block(arrays, slice(step, step + 1), inputs.whole.timeline, places)
         found.append(_at_moment(block, time, month_albedo(arrays, months[step]), settings))
     shape = len(times), -1, radiation.sizes["lat"], radiation.sizes["lon"]
     tilt, poa, ghi = (np.reshape(part, shape).swapaxes(0, 1) for part in zip(*found, strict=True))
@@ -65,23 +66,23 @@ def _steps_at(steps: Steps, times: NDArray[np.datetime64]) -> NDArray[np.intp]:
 
 def _at_moment(
     block: Block, time: np.datetime64, albedo: Doubles, settings: SearchSettings
-) -> tuple[Doubles, Doubles, Doubles]:
-    planes = search_planes(np.repeat(block.latitudes, len(block.longitudes)), None, settings)
-    sums, ghi = empty_sums(block.cells, planes, settings), np.zeros(block.cells)
+) -> tuple[Doubles, ...]:
+    """Tilt, poa and ghi, with the cell last."""
+    planes, skies = search_planes(block.places.latitudes, albedo, None, settings), len(settings.sky)
+    sums, ghi = MonthSums.empty(planes, settings), np.zeros(albedo.shape)
     for batch in _batches(block, time, sums.totals):
-        add_batch(sums, batch, list(range(len(settings.sky))), albedo, planes, settings)
-        samples = batch.samples[:, : batch.edges[-1]]
-        running = np.cumsum((samples[BEAM] + samples[DIFFUSE]) * samples[HOURS], dtype=float)
-        ghi[batch.cells] = np.diff(np.append(0, running)[batch.edges])
-    per_hour = np.where(sums.totals[:, VALUES] > 0, 1 / block.timeline["hours"][0], np.nan)
-    curves = sums.curves.reshape(1, len(planes.azimuths), -1, sums.curves.shape[-1])
-    weights = np.tile(per_hour, (1, len(settings.sky)))
-    limits = settings.min_tilt, settings.max_tilt
-    tilt, poa, _ = best_tilts(curves, weights, np.ones((1, 1), bool), *limits)
-    return tilt, poa, ghi * per_hour
+        add_batch(sums, batch, range(skies), planes, settings)
+        energy = (batch.used["beam"] + batch.used["diffuse"]) * batch.used["hours"]
+        ghi[batch.groups] = sum_groups(energy, batch.edges)[:, 0]
+    per_hour = np.where(sums.totals["values"] > 0, 1 / block.timeline["hours"][0], np.nan)
+    curves = sums.curves.reshape(len(planes.azimuths), -1, *sums.curves.shape[-2:])
+    weights, limits = np.tile(per_hour, (1, skies, 1)), (settings.min_tilt, settings.max_tilt)
+    tilt, poa, _ = best_tilts((curves,), weights, np.ones((1, 1), bool), *limits)
+    cells = block.ghi.shape[1]
+    return tuple(part.reshape(-1, ghi.size)[:, :cells] for part in (tilt, poa, ghi * per_hour))
 
 
-def _batches(block: Block, time: np.datetime64, totals: Doubles) -> Iterator[Batch]:
+def _batches(block: Block, time: np.datetime64, totals: Records) -> Iterator[Batch]:
     if is_short(block.timeline)[0]:
         return batches(block, totals, mirrored=False)
     return moment_batches(block, totals, ephemeris(np.array([time])))

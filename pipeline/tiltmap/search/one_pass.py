@@ -6,206 +6,178 @@ behind the plane past the tilt atan2(a, -b). Its moments go into that tilt's buc
 running sum over the buckets takes it out again from there on.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltmap.search.compiling import kernel
-from tiltmap.search.samples import EAST, NORTH, UP, Batch, Doubles, Floats, Indices
-from tiltmap.search.weights import DOME, GLOW, GROUND, HORIZON, LOW_DOME, LOW_GLOW, SUN
+from tiltmap.search.facing import COS_TILT, SIN_TILT, TILTS, Facing
+from tiltmap.search.samples import LANES, Batch, Doubles, Floats, Indices, Record, Records, lanes
+from tiltmap.search.weights import weigh
 from tiltmap.solar.formula import formula
+from tiltmap.solar.skies import MODELS, SkyModel
 from tiltmap.solar.views import view_factors
 
-TILTS = 91
-COS_TILT, SIN_TILT = np.cos(np.radians(np.arange(TILTS))), np.sin(np.radians(np.arange(TILTS)))
-_OPEN = view_factors(COS_TILT, SIN_TILT, 0.0)
-_DOME_VIEW, _GROUND_VIEW, _LOW_DOME_VIEW, _HORIZON_VIEW, _GLOW_VIEW, _LOW_GLOW_VIEW, _ = _OPEN
+_DOME, _GROUND, _LOW_DOME, _HORIZON, _GLOW, _LOW_GLOW, _ = view_factors(COS_TILT, SIN_TILT, 0.0)
 
-# atan2(a, -b) in whole degrees by a / (a - b), right or one short. An arctangent costs far more.
-_SLOTS = 512
-_RATIOS = np.arange(_SLOTS + 1) / _SLOTS
-_CUT_OFFS = np.minimum(np.degrees(np.arctan2(_RATIOS, 1 - _RATIOS)), 89).astype(np.uint8)
+_MOMENTS = ("a", "b", "aa", "ab", "bb", "low_aa", "low_ab", "low_bb")
+# A length that is a power of two would put all buckets on the same few lines of the cache.
+_BUCKET = np.dtype([*lanes("f8", *_MOMENTS).descr, ("padding", "f8", (8,))])
+_SUMS = lanes("f8", *_MOMENTS, "dome", "ground", "low_dome", "horizon", "sun", "glow", "low_glow")
+"""Sums over a group's samples, then the last sample's weights of cos θ and cos²θ."""
 
 
-class Facing(NamedTuple):
-    """A batch's suns as seen from planes of given azimuths."""
-
-    toward: Floats
-    """b, for each sample."""
-    behind: NDArray[np.uint32]
-    """The samples with b < 0. Cell i has `behind_edges[i]` to `behind_edges[i + 1]`."""
-    first_dark_tilt: NDArray[np.uint8]
-    """For each of `behind`."""
-    behind_edges: Indices
+def add_curves(sky: str, batch: Batch, facing: Facing, albedo: Doubles, curves: Floats) -> None:
+    """Add the batch's irradiation on a single panel to `curves`, which is (group, tilt, lane)."""
+    _one_pass(sky)(batch.samples, batch.edges, *facing, albedo, curves)
 
 
-def face(batch: Batch, azimuths: Doubles) -> Facing:
-    """`azimuths` has one for each cell of the batch, in radians clockwise from north."""
-    count = batch.edges[-1]
-    facing = Facing(
-        np.empty(count, np.float32),
-        np.empty(count + 1, np.uint32),
-        np.empty(count, np.uint8),
-        np.zeros_like(batch.edges),
-    )
-    _find_cut_offs(batch.samples, batch.edges, np.sin(azimuths), np.cos(azimuths), *facing)
-    return facing
+@cache
+def _one_pass(sky: str) -> Callable[..., None]:
+    """A kernel for each model, so that the model is inlined and a sky not asked for is free."""
+    model = MODELS[sky]
 
+    def one_pass(
+        samples: Records,
+        edges: Indices,
+        toward: Floats,
+        cut_offs: NDArray[np.uint8],
+        least_cut_off: NDArray[np.uint8],
+        albedo: Doubles,
+        curves: Floats,
+    ) -> None:
+        buckets = np.zeros(TILTS + 1, _BUCKET)
+        all_sums = np.zeros(len(edges) - 1, _SUMS)
+        for group in range(len(all_sums)):
+            sums, first = all_sums[group], TILTS
+            for at in range(edges[group], edges[group + 1]):
+                glows = _add_sample(model, samples[at], toward, at, sums)
+                if least_cut_off[at] < TILTS:
+                    _fill_buckets(samples[at], toward, cut_offs, at, sums, glows, buckets)
+                    first = min(first, least_cut_off[at])
+            _add_curve(all_sums, group, buckets, first, albedo, curves)
 
-@kernel
-def _find_cut_offs(
-    samples: Floats,
-    edges: Indices,
-    eastward: Doubles,
-    northward: Doubles,
-    toward: Floats,
-    behind: NDArray[np.uint32],
-    first_dark_tilt: NDArray[np.uint8],
-    behind_edges: Indices,
-) -> None:
-    count = np.uint64(0)
-    for cell in range(len(edges) - 1):
-        start, stop = np.uint64(edges[cell]), np.uint64(edges[cell + 1])
-        east, north = eastward[cell], northward[cell]
-        for at in range(start, stop):
-            toward[at] = samples[EAST, at] * east + samples[NORTH, at] * north
-        for at in range(start, stop):
-            behind[count] = at
-            count += np.uint64(toward[at] < 0)
-        behind_edges[cell + 1] = count
-    for index in range(count):
-        a, b = samples[UP, behind[index]], toward[behind[index]]
-        tilt = _CUT_OFFS[np.uint32(a / (a - b) * _SLOTS)] + np.uint8(1)
-        first_dark_tilt[index] = tilt + (a * COS_TILT[tilt] + b * SIN_TILT[tilt] > 0)
-
-
-def add_curves(
-    batch: Batch, facing: Facing, weights: Floats, albedo: Doubles, curves: Floats
-) -> None:
-    """Add the batch's irradiation on a single panel to `curves`, which is (cell, tilt)."""
-    _add_curves(batch.samples[UP], batch.edges, *facing, weights, albedo, curves)
-
-
-@kernel
-def _add_curves(
-    up: Floats,
-    edges: Indices,
-    toward: Floats,
-    behind: NDArray[np.uint32],
-    first_dark_tilt: NDArray[np.uint8],
-    behind_edges: Indices,
-    weights: Floats,
-    albedo: Doubles,
-    curves: Floats,
-) -> None:
-    curve, buckets = np.empty(TILTS), np.zeros((TILTS + 1, 8))
-    for cell in range(len(edges) - 1):
-        start, stop = np.uint64(edges[cell]), np.uint64(edges[cell + 1])
-        if start == stop:
-            continue
-        glows = _open_curve(up, toward, weights, start, stop, albedo[cell], curve)
-        if glows:
-            _add_glow(up, toward, weights, start, stop, curve)
-        first = TILTS
-        for index in range(np.uint64(behind_edges[cell]), np.uint64(behind_edges[cell + 1])):
-            at, tilt = behind[index], first_dark_tilt[index]
-            _fill_bucket(buckets, tilt, up[at], toward[at], weights, at, glows)
-            first = min(first, np.int64(tilt))
-        _take_out_dark(buckets, first, glows, curve)
-        for tilt in range(TILTS):
-            curves[cell, tilt] += curve[tilt]
+    return kernel(one_pass, variant=sky)
 
 
 @formula
-def _open_curve(
-    up: Floats,
-    toward: Floats,
-    weights: Floats,
-    start: int,
-    stop: int,
-    albedo: float,
-    curve: Doubles,
-) -> bool:
-    """The curve without glow, as if no sun went behind the plane. Tells if there is glow."""
-    wa = wb = dome = ground = low_dome = horizon = glow = 0.0
-    for at in range(start, stop):
-        wa += weights[SUN, at] * up[at]
-        wb += weights[SUN, at] * toward[at]
-        dome += weights[DOME, at]
-        ground += weights[GROUND, at]
-        low_dome += weights[LOW_DOME, at]
-        horizon += weights[HORIZON, at]
-        glow += weights[GLOW, at]
-    for tilt in range(TILTS):
-        curve[tilt] = (
-            wa * COS_TILT[tilt]
-            + wb * SIN_TILT[tilt]
-            + dome * _DOME_VIEW[tilt]
-            + albedo * ground * _GROUND_VIEW[tilt]
-            + low_dome * _LOW_DOME_VIEW[tilt]
-            + horizon * _HORIZON_VIEW[tilt]
-        )
+def _add_sample(model: SkyModel, sample: Record, toward: Floats, at: int, sums: Record) -> bool:
+    """Add a sample as if its sun never went behind the plane. Tells whether it has any glow."""
+    glow = 0.0
+    for lane in range(LANES):
+        a, b = sample["up"][lane], toward[at, lane]
+        terms = weigh(model, sample, lane, b)
+        sums["sun"][lane] = terms.sun
+        sums["glow"][lane], sums["low_glow"][lane] = terms.glow, terms.low_glow
+        _add_sun(sums, lane, a, b, terms.sun)
+        sums["dome"][lane] += terms.dome
+        sums["ground"][lane] += terms.ground
+        sums["low_dome"][lane] += terms.low_dome
+        sums["horizon"][lane] += terms.horizon
+        glow += terms.glow
+    if glow > 0:
+        for lane in range(LANES):
+            _add_glow(sums, lane, sample["up"][lane], toward[at, lane], sums)
     return glow > 0
 
 
 @formula
-def _add_glow(
-    up: Floats, toward: Floats, weights: Floats, start: int, stop: int, curve: Doubles
+def _add_sun(moments: Record, lane: int, a: float, b: float, weight: float) -> None:
+    moments["a"][lane] += weight * a
+    moments["b"][lane] += weight * b
+
+
+@formula
+def _add_glow(moments: Record, lane: int, a: float, b: float, weights: Record) -> None:
+    high, low = weights["glow"][lane], weights["low_glow"][lane]
+    moments["aa"][lane] += high * a * a
+    moments["ab"][lane] += high * a * b
+    moments["bb"][lane] += high * b * b
+    moments["low_aa"][lane] += low * a * a
+    moments["low_ab"][lane] += low * a * b
+    moments["low_bb"][lane] += low * b * b
+
+
+@formula
+def _fill_buckets(
+    sample: Record,
+    toward: Floats,
+    cut_offs: NDArray[np.uint8],
+    at: int,
+    weights: Record,
+    glows: bool,
+    buckets: Records,
 ) -> None:
-    waa = wab = wbb = low_aa = low_ab = low_bb = 0.0
-    for at in range(start, stop):
-        a, b, w, low = up[at], toward[at], weights[GLOW, at], weights[LOW_GLOW, at]
-        waa, wab, wbb = waa + w * a * a, wab + w * a * b, wbb + w * b * b
-        low_aa, low_ab, low_bb = low_aa + low * a * a, low_ab + low * a * b, low_bb + low * b * b
+    """Suns that stay in front of the plane go to the last bucket, which nothing reads."""
+    for lane in range(LANES):
+        a, b, bucket = sample["up"][lane], toward[at, lane], buckets[cut_offs[at, lane]]
+        _add_sun(bucket, lane, a, b, weights["sun"][lane])
+        if glows:
+            _add_glow(bucket, lane, a, b, weights)
+
+
+@kernel
+def _add_curve(
+    all_sums: Records, group: int, buckets: Records, first: int, albedo: Doubles, curves: Floats
+) -> None:
+    """Go up through the tilts, emptying each bucket out of the sums."""
+    sums, glows = all_sums[group], False
+    for lane in range(LANES):
+        sums["ground"][lane] *= albedo[group, lane]
+        glows |= sums["aa"][lane] + sums["bb"][lane] > 0
     for tilt in range(TILTS):
-        curve[tilt] += _glow_at(tilt, (waa, wab, wbb), (low_aa, low_ab, low_bb))
+        if tilt >= first:
+            _empty_bucket(buckets[tilt], sums, glows, albedo.shape[1])
+        for lane in range(LANES):
+            curves[group, tilt, lane] += _without_glow(sums, lane, tilt)
+        if glows:
+            for lane in range(LANES):
+                curves[group, tilt, lane] += _glow(sums, lane, tilt)
 
 
 @formula
-def _glow_at(tilt: int, high: tuple[float, ...], low: tuple[float, ...]) -> float:
-    return _GLOW_VIEW[tilt] * squared(tilt, high) + _LOW_GLOW_VIEW[tilt] * squared(tilt, low)
+def _empty_bucket(bucket: Record, sums: Record, glows: bool, width: int) -> None:
+    _take(bucket["a"], sums["a"], width)
+    _take(bucket["b"], sums["b"], width)
+    if glows:
+        _take(bucket["aa"], sums["aa"], width)
+        _take(bucket["ab"], sums["ab"], width)
+        _take(bucket["bb"], sums["bb"], width)
+        _take(bucket["low_aa"], sums["low_aa"], width)
+        _take(bucket["low_ab"], sums["low_ab"], width)
+        _take(bucket["low_bb"], sums["low_bb"], width)
 
 
 @formula
-def squared(tilt: int, moments: tuple[float, ...]) -> float:
+def _take(part: Doubles, whole: Doubles, width: int) -> None:
+    for lane in range(np.uint64(width)):
+        whole[lane] -= part[lane]
+        part[lane] = 0.0
+
+
+@formula
+def _without_glow(sums: Record, lane: int, tilt: int) -> float:
+    return float(
+        sums["a"][lane] * COS_TILT[tilt]
+        + sums["b"][lane] * SIN_TILT[tilt]
+        + sums["dome"][lane] * _DOME[tilt]
+        + sums["ground"][lane] * _GROUND[tilt]
+        + sums["low_dome"][lane] * _LOW_DOME[tilt]
+        + sums["horizon"][lane] * _HORIZON[tilt]
+    )
+
+
+@formula
+def _glow(sums: Record, lane: int, tilt: int) -> float:
+    high = squared(tilt, sums["aa"][lane], sums["ab"][lane], sums["bb"][lane])
+    low = squared(tilt, sums["low_aa"][lane], sums["low_ab"][lane], sums["low_bb"][lane])
+    return float(high * _GLOW[tilt] + low * _LOW_GLOW[tilt])
+
+
+@formula
+def squared(tilt: int, aa: float, ab: float, bb: float) -> float:
     """The sum of w cos²θ, from the sums of wa², wab and wb²."""
     cos, sin = COS_TILT[tilt], SIN_TILT[tilt]
-    return moments[0] * cos * cos + 2 * moments[1] * cos * sin + moments[2] * sin * sin
-
-
-@formula
-def _fill_bucket(
-    buckets: Doubles, tilt: int, a: float, b: float, weights: Floats, at: int, glows: bool
-) -> None:
-    buckets[tilt, 0] += weights[SUN, at] * a
-    buckets[tilt, 1] += weights[SUN, at] * b
-    if glows:
-        for column, w in ((2, weights[GLOW, at]), (5, weights[LOW_GLOW, at])):
-            buckets[tilt, column] += w * a * a
-            buckets[tilt, column + 1] += w * a * b
-            buckets[tilt, column + 2] += w * b * b
-
-
-@formula
-def _take_out_dark(buckets: Doubles, first: int, glows: bool, curve: Doubles) -> None:
-    """Remove the suns that are behind the plane at each tilt, and empty the buckets."""
-    wa = wb = 0.0
-    for tilt in range(np.uint64(first), np.uint64(TILTS)):
-        wa, wb = wa + buckets[tilt, 0], wb + buckets[tilt, 1]
-        curve[tilt] -= wa * COS_TILT[tilt] + wb * SIN_TILT[tilt]
-        buckets[tilt, 0] = buckets[tilt, 1] = 0.0
-    if glows:
-        high = low = (0.0, 0.0, 0.0)
-        for tilt in range(np.uint64(first), np.uint64(TILTS)):
-            high, low = _drain(high, buckets, tilt, 2), _drain(low, buckets, tilt, 5)
-            curve[tilt] -= _glow_at(tilt, high, low)
-
-
-@formula
-def _drain(
-    sums: tuple[float, float, float], buckets: Doubles, tilt: int, column: int
-) -> tuple[float, float, float]:
-    aa, ab, bb = buckets[tilt, column], buckets[tilt, column + 1], buckets[tilt, column + 2]
-    buckets[tilt, column] = buckets[tilt, column + 1] = buckets[tilt, column + 2] = 0.0
-    return sums[0] + aa, sums[1] + ab, sums[2] + bb
+    return float(aa * cos * cos + 2 * ab * cos * sin + bb * sin * sin)

@@ -61,7 +61,7 @@ def optimize_with(radiation: xr.Dataset, settings: SearchSettings) -> xr.Dataset
         name: tuple(coords[dim].size for dim in VARIABLES[name].dims)
         for name in answer_names(settings)
     }
-    arrays = run_plan(inputs, Plan(settings, inputs.record, answer), shapes)
+    arrays = run_plan(inputs, Plan(settings, inputs.calendar, answer), shapes)
     if settings.azimuth == "best":
         arrays["azimuth_annual"] = inputs.arrays["azimuth_annual"]
     variables = {name: _variable(name, array) for name, array in arrays.items()}
@@ -76,7 +76,9 @@ def prepare(radiation: xr.Dataset, settings: SearchSettings) -> Inputs:
     _check_feasible(inputs, settings)
     if settings.azimuth != "best":
         return inputs
-    scan = Plan(settings.model_copy(update={"trackers": False}), inputs.record, best_azimuths, True)
+    scan = Plan(
+        settings.model_copy(update={"trackers": False}), inputs.calendar, best_azimuths, True
+    )
     arrays = inputs.arrays | run_plan(inputs, scan, {"azimuth_annual": (len(settings.sky),)})
     if inputs.arrays["ghi"].numblocks[0] > 1:
         # The second pass reads the input again; sharing chunks would hold the record in memory.

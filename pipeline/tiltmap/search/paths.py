@@ -22,7 +22,7 @@ SUMMARY = np.dtype(
         ("clear_dni", "f8"),  # and its means of the path's curves
         ("clear_beam", "f8"),
         ("diffuse_shape", "f8"),
-        ("daylight", "f8"),  # what the step adds to SEEN or LOST
+        ("daylight", "f8"),  # what the step adds to the hours seen or lost
         ("sunset", "f8"),
     ]
 )

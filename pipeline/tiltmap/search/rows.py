@@ -1,7 +1,7 @@
 """Tilt curves inside long parallel rows, still in one pass over the samples.
 
 A row is in the next one's shadow over one range of tilts, where cos θ > cos θz / gcr. There it
-catches cos θz / gcr in place of cos θ. Each sample so adds moments over up to three ranges of tilt.
+catches cos θz / gcr in place of cos θ. Each sample so adds its moments over ranges of tilt.
 """
 
 import math
@@ -9,10 +9,12 @@ import math
 import numpy as np
 
 from tiltmap.search.compiling import kernel
-from tiltmap.search.one_pass import COS_TILT, SIN_TILT, TILTS, squared
-from tiltmap.search.samples import BEAM, DIFFUSE, HOURS, UP, Batch, Doubles, Floats, Indices
-from tiltmap.search.weights import DOME, GLOW, GROUND, HORIZON, LOW_DOME, LOW_GLOW, SUN
+from tiltmap.search.facing import COS_TILT, SIN_TILT, TILTS
+from tiltmap.search.one_pass import squared
+from tiltmap.search.samples import LANES, Batch, Doubles, Floats, Indices, sum_groups
+from tiltmap.search.weights import sky_weights
 from tiltmap.solar.formula import formula
+from tiltmap.solar.quick_math import arccos
 from tiltmap.solar.skies.terms import COS_87
 from tiltmap.solar.views import view_factors
 
@@ -21,68 +23,70 @@ class RowCurves:
     """The shadows of a batch's samples, which are the same under every sky."""
 
     def __init__(self, batch: Batch, toward: Floats, gcr: float) -> None:
-        samples = batch.samples[:, : len(toward)]
-        self._edges, self._up, self._toward, self._gcr = batch.edges, samples[UP], toward, gcr
-        self._views = view_factors(COS_TILT, SIN_TILT, gcr)
+        self._samples, self._edges, self._gcr = batch.used, batch.edges, gcr
+        self._up, self._toward = self._samples["up"].copy(), toward
+        self._views = view_factors(COS_TILT[:, None], SIN_TILT[:, None], gcr)
         self._ranges = _tilt_ranges(self._up, toward, gcr)
-        beam, diffuse = samples[[BEAM, DIFFUSE]] * samples[HOURS]
-        self._ground_light = self._share_reaching_ground(beam, diffuse)
+        self._ground_light = self._share_reaching_ground()
 
-    def add_curves(self, weights: Floats, albedo: Doubles, curves: Floats) -> None:
-        """Add the batch's irradiation on a row to `curves`, which is (cell, tilt)."""
-        views, sums = self._views, _sums_by_cell(weights, self._edges)
+    def add_curves(self, sky: str, albedo: Doubles, curves: Floats) -> None:
+        """Add the batch's irradiation on a row to `curves`, which is (group, tilt, lane)."""
+        views, weights = self._views, sky_weights(sky, self._samples, self._toward)
         curve = (
-            self._caught(weights[SUN], 1)
-            + sums[DOME] * views.dome
-            + sums[LOW_DOME] * views.low_dome
-            + sums[HORIZON] * views.horizon
-            + sums[GROUND] * albedo[:, None] * views.ground * self._ground_light
+            self._caught(weights["sun"], 1)
+            + self._sum(weights["dome"]) * views.dome
+            + self._sum(weights["low_dome"]) * views.low_dome
+            + self._sum(weights["horizon"]) * views.horizon
+            + self._sum(weights["ground"]) * albedo[:, None] * views.ground * self._ground_light
         )
-        if sums[GLOW].any():
-            curve += self._caught(weights[GLOW], 2) * views.glow
-            curve += self._caught(weights[LOW_GLOW], 2) * views.low_glow
+        if weights["glow"].any():
+            curve += self._caught(weights["glow"], 2) * views.glow
+            curve += self._caught(weights["low_glow"], 2) * views.low_glow
         curves += curve
 
-    def _caught(self, weights: Floats, power: int) -> Doubles:
-        return _caught(self._up, self._toward, self._ranges, self._edges, weights, power, self._gcr)
+    def _sum(self, values: Floats) -> Doubles:
+        return sum_groups(values.copy(), self._edges)
 
-    def _share_reaching_ground(self, beam: Floats, diffuse: Floats) -> Doubles:
+    def _caught(self, weights: Floats, power: int) -> Doubles:
+        sun = self._up, self._toward, self._ranges
+        return _caught(*sun, self._edges, weights.copy(), power, self._gcr)
+
+    def _share_reaching_ground(self) -> Doubles:
         """The ground gets the beam that the rows' fronts and backs let by, and the sky it sees."""
+        beam, diffuse = (
+            self._samples[name] * self._samples["hours"] for name in ("beam", "diffuse")
+        )
         normal = beam / np.maximum(self._up, np.float32(COS_87))
-        back_ranges = _tilt_ranges(-self._up, -self._toward, self._gcr)
-        on_backs = _caught(-self._up, -self._toward, back_ranges, self._edges, normal, 1, self._gcr)
-        beam_sum, diffuse_sum = _sums_by_cell(np.stack([beam, diffuse]), self._edges)
+        back = -self._up, -self._toward
+        on_backs = _caught(*back, _tilt_ranges(*back, self._gcr), self._edges, normal, 1, self._gcr)
+        beam_sum, diffuse_sum = self._sum(beam), self._sum(diffuse)
         reaching = beam_sum - self._gcr * (self._caught(normal, 1) + on_backs)
         reaching += diffuse_sum * self._views.ground_to_sky
         return reaching / np.maximum(beam_sum + diffuse_sum, 1e-30)
 
 
 @kernel
-def _sums_by_cell(values: Floats, edges: Indices) -> Doubles:
-    """(row, cell, 1), from (row, sample)."""
-    sums = np.empty((len(values), len(edges) - 1, 1))
-    for row in range(len(values)):
-        for cell in range(len(edges) - 1):
-            total = 0.0
-            for at in range(np.uint64(edges[cell]), np.uint64(edges[cell + 1])):
-                total += values[row, at]
-            sums[row, cell, 0] = total
-    return sums
-
-
-@kernel
 def _tilt_ranges(up: Floats, toward: Floats, gcr: float) -> np.ndarray:
-    """For each sample, the whole tilts at which light begins, shade begins and ends, light ends."""
-    ranges = np.empty((len(up), 4), np.uint8)
+    """(4, sample, lane): the tilts at which light begins, shade begins and ends, and light ends."""
+    ranges = np.empty((4, len(up), LANES), np.uint8)
     for at in range(len(up)):
-        facing_sun = math.atan2(toward[at], up[at])
-        # Angles from -90° to 270° keep the tilts from 0° to 90° clear of the seam.
-        facing_sun += 2 * math.pi * (facing_sun < -math.pi / 2)
-        cos_reach = abs(up[at]) / max(gcr * math.hypot(up[at], toward[at]), 1e-30)
-        reach = math.acos(cos_reach) if cos_reach < 1 else 0.0
-        for column, offset in enumerate((-math.pi / 2, -reach, reach, math.pi / 2)):
-            ranges[at, column] = min(max(math.ceil(math.degrees(facing_sun + offset)), 0), TILTS)
+        for lane in range(LANES):
+            a, b = np.float64(up[at, lane]), np.float64(toward[at, lane])
+            size = max(math.sqrt(a * a + b * b), 1e-30)
+            # The tilt that faces the sun, from -90° to 270°, which keeps 0° to 90° off the seam.
+            from_vertical = math.degrees(arccos(b / size))
+            facing_sun = 90 + from_vertical if a < 0 else 90 - from_vertical
+            reach = math.degrees(arccos(abs(a) / (gcr * size)))
+            ranges[0, at, lane] = _next_tilt(facing_sun - 90)
+            ranges[1, at, lane] = _next_tilt(facing_sun - reach)
+            ranges[2, at, lane] = _next_tilt(facing_sun + reach)
+            ranges[3, at, lane] = _next_tilt(facing_sun + 90)
     return ranges
+
+
+@formula
+def _next_tilt(degrees: float) -> int:
+    return int(min(max(np.ceil(degrees), 0.0), TILTS))
 
 
 @kernel
@@ -95,27 +99,30 @@ def _caught(
     power: int,
     gcr: float,
 ) -> Doubles:
-    """(cell, tilt): the sum of w · max(cos θ, 0)^power · the unshaded share of the row."""
-    curves = np.empty((len(edges) - 1, TILTS))
+    """(group, tilt, lane): the sum of w · max(cos θ, 0)^power · the unshaded share of the row."""
+    curves = np.empty((len(edges) - 1, TILTS, LANES))
     # Changes, at each tilt, in the moments of lit and of shaded samples.
     lit, shaded = np.empty((TILTS + 1, 3)), np.empty((TILTS + 1, 3))
-    for cell in range(len(edges) - 1):
+    for group, lane in np.ndindex(len(curves), LANES):
         lit[:] = shaded[:] = 0.0
-        for at in range(edges[cell], edges[cell + 1]):
-            w, a, b = np.float64(weights[at]), up[at], toward[at]
+        for at in range(np.uint64(edges[group]), np.uint64(edges[group + 1])):
+            w, a, b = np.float64(weights[at, lane]), up[at, lane], toward[at, lane]
             limit = w * abs(a) / gcr
             whole = (w * a, w * b, 0.0) if power == 1 else (w * a * a, w * a * b, w * b * b)
-            _add_over(lit, ranges[at, 0], ranges[at, 1], whole)
-            _add_over(lit, ranges[at, 2], ranges[at, 3], whole)
-            _add_over(shaded, ranges[at, 1], ranges[at, 2], (limit * a, limit * b, limit))
+            begins, shade_begins, shade_ends, ends = ranges[:, at, lane]
+            if shade_begins < shade_ends:
+                _add_over(shaded, shade_begins, shade_ends, (limit * a, limit * b, limit))
+                _add_over(lit, shade_ends, ends, whole)
+                ends = shade_begins
+            _add_over(lit, begins, ends, whole)
         sums = shade = (0.0, 0.0, 0.0)
         for tilt in range(TILTS):
             sums, shade = _plus(sums, lit, tilt), _plus(shade, shaded, tilt)
             cos, sin = COS_TILT[tilt], SIN_TILT[tilt]
             if power == 1:
-                curves[cell, tilt] = sums[0] * cos + sums[1] * sin + shade[2]
+                curves[group, tilt, lane] = sums[0] * cos + sums[1] * sin + shade[2]
             else:
-                curves[cell, tilt] = squared(tilt, sums) + shade[0] * cos + shade[1] * sin
+                curves[group, tilt, lane] = squared(tilt, *sums) + shade[0] * cos + shade[1] * sin
     return curves
 
 

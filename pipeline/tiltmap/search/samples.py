@@ -1,25 +1,38 @@
-"""Samples: moments of light, each with one sun, into which steps of any length are turned."""
+"""Samples: moments of light, each with one sun, into which steps of any length are turned.
 
-from typing import NamedTuple
+The kernels take cells in groups of LANES, side by side, so that their inner loops run as SIMD.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tiltmap.search.compiling import kernel
 from tiltmap.solar.formula import formula
 from tiltmap.solar.skies.terms import COS_87
 
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Records = NDArray[Any]
+Record = Any
+"""One item of an array made by `lanes`: `record["name"][lane]` is a number."""
 
-# Rows of an array of samples. A sample with the sun down has UP = 0.
-UP, EAST, NORTH, BEAM, DIFFUSE, HOURS, DNI_EXTRA = range(7)
-SAMPLE_ROWS = 7
+LANES = 32
 
-# Columns of a cell's totals. The first three are in Wh/m². SEEN and LOST are the hours with and
-# without a value, where a day's 24 are shared out by the height of the sun.
-GLOBAL_SUM, DIFFUSE_SUM, IMPOSSIBLE_SUM, SEEN, LOST, VALUES = range(6)
-TOTAL_COLUMNS = 6
+
+def lanes(kind: str, *names: str) -> np.dtype[Any]:
+    """A record type with a number of each name for each cell of a group."""
+    return np.dtype([(name, kind, (LANES,)) for name in names])
+
+
+SAMPLE = lanes("f4", "up", "east", "north", "beam", "diffuse", "hours", "dni_extra")
+"""The sun's direction, with `up` 0 if it is down; W/m² on the horizontal; and their duration."""
+
+TOTALS = lanes("f8", "ghi", "dhi", "impossible", "seen", "lost", "values")
+"""Three sums in Wh/m²; the hours with and without a value, where a day's 24 are shared out by the
+height of the sun; and a count of values."""
 
 # What the input has beside global radiation.
 NO_COMPONENT, DIFFUSE_COMPONENT, NORMAL_COMPONENT = range(3)
@@ -31,17 +44,39 @@ TWILIGHT_MARGIN = 50.0
 
 
 class Batch(NamedTuple):
-    """The samples of a run of cells: cell `cells.start + i` has `edges[i]` to `edges[i + 1]`."""
+    """The samples of a run of groups: the i-th has `edges[i]` to `edges[i + 1]`."""
 
-    cells: slice
-    samples: Floats
+    groups: slice
+    samples: Records
     edges: Indices
+
+    @property
+    def used(self) -> Records:
+        return self.samples[: self.edges[-1]]
+
+
+def in_groups(values: np.ndarray) -> np.ndarray:
+    """From (..., cell) to (..., group, lane). The last cell fills the last group."""
+    cells = values.shape[-1]
+    filled = values[..., np.minimum(np.arange(cells + -cells % LANES), cells - 1)]
+    return np.ascontiguousarray(filled).reshape(*values.shape[:-1], -1, LANES)
+
+
+@kernel
+def sum_groups(values: Floats, edges: Indices) -> Doubles:
+    """(group, 1, lane), from (sample, lane)."""
+    sums = np.zeros((len(edges) - 1, 1, LANES))
+    for group in range(len(sums)):
+        for at in range(edges[group], edges[group + 1]):
+            for lane in range(values.shape[1]):
+                sums[group, 0, lane] += values[at, lane]
+    return sums
 
 
 @formula
-def add_sample(
-    samples: Floats,
-    count: int,
+def set_sample(
+    sample: Record,
+    lane: int,
     sun: tuple[float, float, float],
     beam: float,
     diffuse: float,
@@ -52,31 +87,30 @@ def add_sample(
     up, east, north = sun
     kept = min(beam, dni_extra * up) if up >= COS_87 else 0.0
     diffuse += beam - kept
-    at = np.uint64(count)
-    samples[UP, at] = max(up, 0.0)
-    samples[EAST, at] = east
-    samples[NORTH, at] = north
-    samples[BEAM, at] = kept
-    samples[DIFFUSE, at] = diffuse
-    samples[HOURS, at] = hours
-    samples[DNI_EXTRA, at] = dni_extra
+    sample["up"][lane] = max(up, 0.0)
+    sample["east"][lane] = east
+    sample["north"][lane] = north
+    sample["beam"][lane] = kept
+    sample["diffuse"][lane] = diffuse
+    sample["hours"][lane] = hours
+    sample["dni_extra"][lane] = dni_extra
     return diffuse
 
 
 @formula
-def given_diffuse(total: float, kind: int, component: float, projection: float) -> float:
-    """Diffuse, from 0 to `total`, by the input's own component; NaN where that is missing.
+def diffuse_part(
+    total: float, kind: int, component: float, projection: float, estimate: float
+) -> float:
+    """Diffuse, from 0 to `total`: by the input's own component, else the `estimate`d share.
 
     `projection` takes direct normal to the horizontal.
     """
-    if kind == NO_COMPONENT or np.isnan(component):
-        return np.nan
-    diffuse = component if kind == DIFFUSE_COMPONENT else total - component * projection
-    return min(max(diffuse, 0.0), total)
+    given = component if kind == DIFFUSE_COMPONENT else total - component * projection
+    missing = (kind == NO_COMPONENT) | np.isnan(component)
+    return total * estimate if missing else min(max(given, 0.0), total)
 
 
 @formula
 def impossible_part(flux: float, extraterrestrial: float) -> float:
-    if not LOWEST_FLUX <= flux <= HIGHEST_FLUX:
-        return np.inf
-    return max(flux - extraterrestrial - TWILIGHT_MARGIN, 0.0)
+    absurd = (flux < LOWEST_FLUX) | (flux > HIGHEST_FLUX)
+    return np.inf if absurd else max(flux - extraterrestrial - TWILIGHT_MARGIN, 0.0)

@@ -9,35 +9,64 @@ from numpy.typing import NDArray
 
 from tiltmap.search.long_steps import sample_long_steps
 from tiltmap.search.paths import Paths, moment_paths, part_day_paths, points_a_step, whole_day_paths
-from tiltmap.search.samples import SAMPLE_ROWS, Batch, Doubles, Floats, Indices
+from tiltmap.search.samples import (
+    LANES,
+    NO_COMPONENT,
+    SAMPLE,
+    Batch,
+    Doubles,
+    Floats,
+    Indices,
+    Records,
+    in_groups,
+)
 from tiltmap.search.short_steps import sample_short_steps
 from tiltmap.search.timeline import Timeline, is_short, is_whole_days
-from tiltmap.solar.sun import Ephemeris, daily_mean_cos_zenith, sunset_hour_angle
+from tiltmap.solar.sun import Ephemeris
 
-BATCH_SAMPLES = 100_000
+BATCH_SAMPLES = 6000
+
+
+@dataclass(frozen=True)
+class Places:
+    """Cells as (group, lane), row by row. Angles are in radians."""
+
+    latitudes: Doubles
+    longitudes: Doubles
+    rows: Indices
+    """Each cell's position in `row_latitudes`."""
+    row_latitudes: Doubles
+
+    @classmethod
+    def of(cls, latitudes: Doubles, longitudes: Doubles, cells: slice) -> Self:
+        """A run of the cells of a grid."""
+        numbers = in_groups(np.arange(len(latitudes) * len(longitudes))[cells])
+        rows, columns = np.divmod(numbers, len(longitudes))
+        first, last = rows[0, 0], rows[-1, -1]
+        return cls(latitudes[rows], longitudes[columns], rows - first, latitudes[first : last + 1])
+
+    def flat(self, groups: slice) -> tuple[Doubles, Doubles]:
+        return self.latitudes[groups].ravel(), self.longitudes[groups].ravel()
 
 
 @dataclass(frozen=True)
 class Block:
-    """Steps of one month on part of the grid. Values are (step, cell), with cells row by row."""
+    """Steps of one month at some places. Values are (step, cell)."""
 
     ghi: Floats
     component: Floats
     kind: int
     """What `component` is, as a constant of `samples`."""
     timeline: Timeline
-    latitudes: Doubles
-    longitudes: Doubles
-    """In radians, as `latitudes` is."""
+    places: Places
 
-    @property
-    def cells(self) -> int:
-        return len(self.latitudes) * len(self.longitudes)
-
-    def places(self, cells: slice) -> tuple[Doubles, Doubles]:
-        """The latitude and the longitude of each of `cells`."""
-        rows, columns = np.divmod(np.arange(cells.start, cells.stop), len(self.longitudes))
-        return self.latitudes[rows], self.longitudes[columns]
+    def values(self, groups: slice) -> tuple[Floats, Floats, int]:
+        """Compact copies, as a walk down the block's long rows would wait on memory at each."""
+        cells = slice(groups.start * LANES, groups.stop * LANES)
+        ghi = component = self.ghi[:, cells].astype(np.float32, order="C")
+        if self.kind != NO_COMPONENT:
+            component = self.component[:, cells].astype(np.float32, order="C")
+        return ghi, component, self.kind
 
     def only(self, steps: NDArray[np.bool_]) -> Self:
         if steps.all():
@@ -46,7 +75,7 @@ class Block:
         return replace(self, **values)
 
 
-def batches(block: Block, totals: Doubles, *, mirrored: bool) -> Iterator[Batch]:
+def batches(block: Block, totals: Records, *, mirrored: bool) -> Iterator[Batch]:
     """The block's samples. Each batch reuses the memory of the last, and adds to `totals`.
 
     `mirrored` allows a day's afternoon to stand for its morning.
@@ -60,53 +89,52 @@ def batches(block: Block, totals: Doubles, *, mirrored: bool) -> Iterator[Batch]
         yield from _part_day_batches(block.only(hours), totals)
 
 
-def _empty_batches(cells: int, most_a_cell: int) -> Iterator[Batch]:
-    size = min(max(BATCH_SAMPLES // most_a_cell, 1), cells)
-    samples = np.empty((SAMPLE_ROWS, size * most_a_cell), np.float32)
-    for first in range(0, cells, size):
-        stop = min(first + size, cells)
+def moment_batches(block: Block, totals: Records, sun: Ephemeris) -> Iterator[Batch]:
+    """The samples of a block of one long step, as if all its time were the moment of `sun`."""
+    for batch in _empty_batches(block, 2):
+        paths = moment_paths(block.timeline, *block.places.flat(batch.groups), sun)
+        yield _fill(batch, block, totals, paths)
+
+
+def _empty_batches(block: Block, samples_a_step: int) -> Iterator[Batch]:
+    groups, most = len(block.places.rows), samples_a_step * len(block.timeline)
+    size = min(max(BATCH_SAMPLES // most, 1), groups)
+    samples = np.empty(size * most, SAMPLE)
+    for first in range(0, groups, size):
+        stop = min(first + size, groups)
         yield Batch(slice(first, stop), samples, np.zeros(stop - first + 1, np.int64))
 
 
-def _short_step_batches(block: Block, totals: Doubles) -> Iterator[Batch]:
-    latitudes, declinations = block.latitudes[:, None], block.timeline["declination"]
-    sunsets = sunset_hour_angle(latitudes, declinations)
-    daily_ups = daily_mean_cos_zenith(latitudes, declinations)
-    for batch in _empty_batches(block.cells, len(block.timeline)):
+def _short_step_batches(block: Block, totals: Records) -> Iterator[Batch]:
+    for batch in _empty_batches(block, 1):
+        groups, places = batch.groups, block.places
         sample_short_steps(
-            block.ghi, block.component, block.kind, block.timeline,
-            block.latitudes, block.longitudes, sunsets, daily_ups,
-            batch.cells.start, batch.samples, batch.edges, totals,
+            *block.values(groups), block.timeline,
+            places.latitudes[groups], places.longitudes[groups],
+            batch.samples, batch.edges, totals[groups],
         )  # fmt: skip
         yield batch
 
 
-def _whole_day_batches(block: Block, totals: Doubles, mirrored: bool) -> Iterator[Batch]:
-    paths = whole_day_paths(block.timeline, block.latitudes, mirrored)
-    for batch in _empty_batches(block.cells, 2 * paths.points[0, ..., 0].size):
-        rows = np.arange(batch.cells.start, batch.cells.stop) // len(block.longitudes)
-        yield _fill(batch, block, totals, paths, rows)
+def _whole_day_batches(block: Block, totals: Records, mirrored: bool) -> Iterator[Batch]:
+    paths = whole_day_paths(block.timeline, block.places.row_latitudes, mirrored)
+    for batch in _empty_batches(block, 2 * paths.points.shape[2]):
+        yield _fill(batch, block, totals, paths, block.places.rows[batch.groups])
 
 
-def _part_day_batches(block: Block, totals: Doubles) -> Iterator[Batch]:
-    most_a_cell = 2 * len(block.timeline) * points_a_step(block.timeline)
-    for batch in _empty_batches(block.cells, most_a_cell):
-        paths = part_day_paths(block.timeline, *block.places(batch.cells))
-        yield _fill(batch, block, totals, paths, np.arange(len(paths.points)))
-
-
-def moment_batches(block: Block, totals: Doubles, sun: Ephemeris) -> Iterator[Batch]:
-    """The samples of a block of one long step, as if all its time were the moment of `sun`."""
-    for batch in _empty_batches(block.cells, 2):
-        paths = moment_paths(block.timeline, *block.places(batch.cells), sun)
-        yield _fill(batch, block, totals, paths, np.arange(len(paths.points)))
+def _part_day_batches(block: Block, totals: Records) -> Iterator[Batch]:
+    for batch in _empty_batches(block, 2 * points_a_step(block.timeline)):
+        paths = part_day_paths(block.timeline, *block.places.flat(batch.groups))
+        yield _fill(batch, block, totals, paths)
 
 
 def _fill(
-    batch: Batch, block: Block, totals: Doubles, paths: Paths, path_of_cell: Indices
+    batch: Batch, block: Block, totals: Records, paths: Paths, shared: Indices | None = None
 ) -> Batch:
+    """Each cell has a path of its own, unless `shared` says which it takes."""
+    taken = np.arange(len(paths.points)).reshape(-1, LANES) if shared is None else shared
     sample_long_steps(
-        block.ghi, block.component, block.kind, block.timeline, *paths, path_of_cell,
-        batch.cells.start, batch.samples, batch.edges, totals,
+        *block.values(batch.groups), block.timeline, *paths, taken,
+        batch.samples, batch.edges, totals[batch.groups],
     )  # fmt: skip
     return batch

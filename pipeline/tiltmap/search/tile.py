@@ -8,20 +8,27 @@ import numpy as np
 
 from tiltmap.search.answers import Answers
 from tiltmap.search.azimuth import scan_planes, search_planes
-from tiltmap.search.coverage import Record
+from tiltmap.search.coverage import Calendar
 from tiltmap.search.month_sums import MonthSums, sum_month
-from tiltmap.search.samples import DIFFUSE_COMPONENT, NO_COMPONENT, NORMAL_COMPONENT, Doubles
-from tiltmap.search.sampling import Block
+from tiltmap.search.samples import (
+    DIFFUSE_COMPONENT,
+    LANES,
+    NO_COMPONENT,
+    NORMAL_COMPONENT,
+    Doubles,
+    in_groups,
+)
+from tiltmap.search.sampling import Block, Places
 from tiltmap.search.timeline import MonthRun, Timeline
 from tiltmap.search.year import Year, gather_year
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import DEFAULT_ALBEDO
 
-STRIP_CELLS = 4096
+STRIP_CELLS = 128 * LANES
 """Cells whose twelve months of curves are worked on together."""
 
 Arrays = Mapping[str, np.ndarray]
-"""Variables of the radiation Dataset, and perhaps the scan's azimuths, ending in (lat, lon)."""
+"""Variables of the radiation Dataset, and perhaps the scan's azimuths, with the cell last."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class Plan:
     """What is the same for every tile."""
 
     settings: SearchSettings
-    record: Record
+    calendar: Calendar
     finish: Callable[[Year, SearchSettings], Answers]
     scanning: bool = False
 
@@ -48,83 +55,81 @@ class Tile(NamedTuple):
     """In radians, as `latitudes` is."""
 
     def sum_piece(self, piece: Piece, arrays: Arrays) -> list[tuple[int, MonthSums]]:
-        return list(self._month_sums(piece, arrays))
+        return list(self._month_sums(piece, arrays, self._places(slice(None))))
 
     def finish(self, months: Mapping[int, MonthSums]) -> Answers:
         """The answers from the sums of the whole record."""
-        columns = len(self.longitudes)
-        return self._join(
-            self._strip(rows)._answer(months, slice(rows.start * columns, rows.stop * columns))
-            for rows in self._strips()
-        )
+
+        def answer(cells: slice) -> Answers:
+            groups = slice(cells.start // LANES, cells.stop // LANES)
+            return self._answer(months, groups, self._places(cells))
+
+        return self._by_strips(answer)
 
     def search_whole(self, piece: Piece, arrays: Arrays) -> Answers:
         """The answers from a record in one piece, with only one strip's curves alive at a time."""
 
-        def search(rows: slice) -> Answers:
-            strip = self._strip(rows)
-            part = {name: array[..., rows, :] for name, array in arrays.items()}
-            return strip._answer(add_months({}, strip._month_sums(piece, part)), slice(None))
+        def answer(cells: slice) -> Answers:
+            places, part = self._places(cells), {name: arrays[name][..., cells] for name in arrays}
+            months = add_months({}, self._month_sums(piece, part, places))
+            return self._answer(months, slice(None), places)
 
-        return self._join(search(rows) for rows in self._strips())
+        return self._by_strips(answer)
 
-    def _month_sums(self, piece: Piece, arrays: Arrays) -> Iterator[tuple[int, MonthSums]]:
-        settings, latitudes = self.plan.settings, self._cell_latitudes()
-        best = _by_cell(arrays["azimuth_annual"]) if "azimuth_annual" in arrays else None
-        scanning = self.plan.scanning
-        planes = scan_planes(latitudes) if scanning else search_planes(latitudes, best, settings)
+    def _month_sums(
+        self, piece: Piece, arrays: Arrays, places: Places
+    ) -> Iterator[tuple[int, MonthSums]]:
+        settings = self.plan.settings
+        best = in_groups(arrays["azimuth_annual"]) if "azimuth_annual" in arrays else None
         for month, start, stop in piece.runs:
-            block = days = make_block(
-                arrays, slice(start, stop), piece.timeline, self.latitudes, self.longitudes
-            )
+            albedo = month_albedo(arrays, month)
+            if self.plan.scanning:
+                planes = scan_planes(places.latitudes, albedo)
+            else:
+                planes = search_planes(places.latitudes, albedo, best, settings)
+            block = days = make_block(arrays, slice(start, stop), piece.timeline, places)
             if "ghi_days" in arrays:
-                days = self._typical_days(arrays["ghi_days"][start:stop], block.timeline)
-            yield month, sum_month(block, days, month_albedo(arrays, month), planes, settings)
+                days = _typical_days(arrays["ghi_days"][start:stop], block)
+            yield month, sum_month(block, days, planes, settings)
 
-    def _typical_days(self, ghi_days: np.ndarray, timeline: Timeline) -> Block:
-        """Each of a month's equally likely days takes the month's sun, for part of the time."""
-        count = ghi_days.shape[1]
-        days = np.repeat(timeline, count)
-        days["hours"] /= count
-        arrays = {"ghi": ghi_days.reshape(-1, *ghi_days.shape[2:])}
-        return make_block(arrays, slice(None), days, self.latitudes, self.longitudes)
-
-    def _answer(self, months: Mapping[int, MonthSums], cells: slice) -> Answers:
+    def _answer(self, months: Mapping[int, MonthSums], groups: slice, places: Places) -> Answers:
         plan = self.plan
-        year = gather_year(months, cells, self._cell_latitudes(), plan.record, plan.settings)
+        year = gather_year(months, groups, places.latitudes, plan.calendar, plan.settings)
         return plan.finish(year, plan.settings)
 
-    def _cell_latitudes(self) -> Doubles:
-        return np.repeat(self.latitudes, len(self.longitudes))
+    def _places(self, cells: slice) -> Places:
+        return Places.of(self.latitudes, self.longitudes, cells)
 
-    def _strips(self) -> list[slice]:
-        rows, height = len(self.latitudes), max(STRIP_CELLS // len(self.longitudes), 1)
-        return [slice(first, min(first + height, rows)) for first in range(0, rows, height)]
-
-    def _strip(self, rows: slice) -> "Tile":
-        return self._replace(latitudes=self.latitudes[rows])
-
-    def _join(self, strips: Iterator[Answers]) -> Answers:
-        whole: Answers = {}
+    def _by_strips(self, answer: Callable[[slice], Answers]) -> Answers:
+        """Join the strips' answers, from (..., group, lane) to (..., lat, lon)."""
         shape = len(self.latitudes), len(self.longitudes)
-        for rows, strip in zip(self._strips(), strips, strict=True):
-            for name, values in strip.items():
+        count, whole = shape[0] * shape[1], {}
+        for first in range(0, count, STRIP_CELLS):
+            cells = slice(first, first + STRIP_CELLS)
+            for name, values in answer(cells).items():
                 if name not in whole:
-                    whole[name] = np.empty(values.shape[:-1] + shape, np.float32)
-                whole[name][..., rows, :] = values.reshape(*values.shape[:-1], -1, shape[1])
-        return whole
+                    whole[name] = np.empty((*values.shape[:-2], count), np.float32)
+                whole[name][..., cells] = values.reshape(*values.shape[:-2], -1)[
+                    ..., : count - first
+                ]
+        return {name: values.reshape(values.shape[:-1] + shape) for name, values in whole.items()}
 
 
-def make_block(
-    arrays: Arrays, steps: slice, timeline: Timeline, latitudes: Doubles, longitudes: Doubles
-) -> Block:
-    ghi = component = _by_cell(arrays["ghi"][steps])
+def make_block(arrays: Arrays, steps: slice, timeline: Timeline, places: Places) -> Block:
+    ghi = component = arrays["ghi"][steps]
     kind = NO_COMPONENT
     for name, named_kind in (("dni", NORMAL_COMPONENT), ("dhi", DIFFUSE_COMPONENT)):
         if name in arrays:
-            component, kind = _by_cell(arrays[name][steps]), named_kind
-    own_steps = np.require(timeline[steps], requirements="CW")
-    return Block(ghi, component, kind, own_steps, latitudes.copy(), longitudes.copy())
+            component, kind = arrays[name][steps], named_kind
+    return Block(ghi, component, kind, timeline[steps].copy(), places)
+
+
+def _typical_days(ghi_days: np.ndarray, month: Block) -> Block:
+    """Each of a month's equally likely days takes the month's sun, for part of the time."""
+    count = ghi_days.shape[1]
+    days = np.repeat(month.timeline, count)
+    days["hours"] /= count
+    return make_block({"ghi": ghi_days.reshape(len(days), -1)}, slice(None), days, month.places)
 
 
 def add_months(
@@ -138,10 +143,10 @@ def add_months(
 
 
 def month_albedo(arrays: Arrays, month: int) -> Doubles:
-    albedo = arrays["albedo"][month].ravel().astype(float)
+    albedo = in_groups(arrays["albedo"][month]).astype(float)
     return np.where(np.isnan(albedo), DEFAULT_ALBEDO, albedo)
 
 
-def _by_cell(array: np.ndarray) -> np.ndarray:
-    # Numba compiles again for each layout and type, and for read-only arrays.
-    return np.require(array, np.float32, "CW").reshape(len(array), -1)
+def by_cell(array: np.ndarray) -> np.ndarray:
+    """From (..., lat, lon) to (..., cell)."""
+    return array.reshape(*array.shape[:-2], -1)

@@ -6,40 +6,51 @@ from functools import cache
 import numpy as np
 
 from tiltmap.search.compiling import kernel
-from tiltmap.search.samples import BEAM, DIFFUSE, DNI_EXTRA, HOURS, UP, Batch, Floats
-from tiltmap.solar.skies import MODELS
+from tiltmap.search.samples import LANES, Floats, Record, Records, lanes
+from tiltmap.solar.formula import formula
+from tiltmap.solar.skies import MODELS, SkyModel
 from tiltmap.solar.skies.terms import Light, Terms
 
-# Rows of an array of weights, in the order of Terms.
-SUN, DOME, GROUND, LOW_DOME, HORIZON, GLOW, LOW_GLOW = range(len(Terms._fields))
+WEIGHTS = lanes("f4", *Terms._fields)
 
 
-def sky_weights(sky: str, batch: Batch, toward: Floats) -> Floats:
-    """(term, sample). `toward` is each sample's `Light.toward`."""
-    weights = np.empty((len(Terms._fields), len(toward)), np.float32)
-    _weigher(sky)(batch.samples, toward, weights)
+@formula
+def weigh(model: SkyModel, sample: Record, lane: int, toward: float) -> Terms:
+    up, diffuse, hours = sample["up"][lane], sample["diffuse"][lane], sample["hours"][lane]
+    terms = model(Light(sample["beam"][lane], diffuse, sample["dni_extra"][lane], up, toward))
+    # With the sun down, every sky is isotropic.
+    day = hours if up > 0 else 0.0
+    night = 0.0 if up > 0 else hours * diffuse
+    return Terms(
+        sun=day * terms.sun,
+        dome=day * terms.dome + night,
+        ground=day * terms.ground + night,
+        low_dome=day * terms.low_dome,
+        horizon=day * terms.horizon,
+        glow=day * terms.glow,
+        low_glow=day * terms.low_glow,
+    )
+
+
+def sky_weights(sky: str, samples: Records, toward: Floats) -> Records:
+    """The WEIGHTS of each sample. `toward` is `Light.toward`, as (sample, lane)."""
+    weights = np.empty(len(samples), WEIGHTS)
+    _weigher(sky)(samples, toward, weights)
     return weights
 
 
 @cache
-def _weigher(sky: str) -> Callable[[Floats, Floats, Floats], None]:
-    """A kernel for each model, so that the model is inlined and a sky not asked for is free."""
+def _weigher(sky: str) -> Callable[[Records, Floats, Records], None]:
     model = MODELS[sky]
 
-    def weigh(samples: Floats, toward: Floats, weights: Floats) -> None:
-        for at in range(len(toward)):
-            up, diffuse, hours = samples[UP, at], samples[DIFFUSE, at], samples[HOURS, at]
-            terms = model(Light(samples[BEAM, at], diffuse, samples[DNI_EXTRA, at], up, toward[at]))
-            # With the sun down, every sky is isotropic.
-            day = hours if up > 0 else 0.0
-            night = 0.0 if up > 0 else hours * diffuse
-            weights[SUN, at] = day * terms.sun
-            weights[DOME, at] = day * terms.dome + night
-            weights[GROUND, at] = day * terms.ground + night
-            weights[LOW_DOME, at] = day * terms.low_dome
-            weights[HORIZON, at] = day * terms.horizon
-            weights[GLOW, at] = day * terms.glow
-            weights[LOW_GLOW, at] = day * terms.low_glow
+    def weigh_all(samples: Records, toward: Floats, weights: Records) -> None:
+        for at in range(len(samples)):
+            sample, out = samples[at], weights[at]
+            for lane in range(LANES):
+                terms = weigh(model, sample, lane, toward[at, lane])
+                out["sun"][lane], out["ground"][lane] = terms.sun, terms.ground
+                out["dome"][lane], out["low_dome"][lane] = terms.dome, terms.low_dome
+                out["glow"][lane], out["low_glow"][lane] = terms.glow, terms.low_glow
+                out["horizon"][lane] = terms.horizon
 
-    weigh.__qualname__ = f"weigh_{sky}"
-    return kernel(weigh)
+    return kernel(weigh_all, variant=sky)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiltmap.search.coverage import Coverage, Record, measure_coverage
+from tiltmap.search.coverage import Calendar, Coverage, measure_coverage
 from tiltmap.search.day_kinds import KINDS
 from tiltmap.search.month_sums import MonthSums
-from tiltmap.search.samples import Doubles, Floats
+from tiltmap.search.samples import Doubles, Floats, Records
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT, MONTH_DAYS
 
@@ -18,51 +18,53 @@ DAYS = np.array(MONTH_DAYS, float)
 @dataclass(frozen=True)
 class Year:
     latitudes: Doubles
-    """For each cell, in radians."""
-    totals: Doubles
-    """(month, cell, column)."""
+    """(group, lane), in radians."""
+    totals: Records
+    """(month, group)."""
     coverage: Coverage
-    curves: Floats
-    """(month, side, sky, cell, tilt)."""
+    curves: list[Floats]
+    """For each month, (side, sky, group, tilt, lane)."""
     trackers: Doubles
-    """(month, sky, cell, tracker)."""
+    """(month, tracker, sky, group, lane)."""
     weights: Doubles
-    """(month, sky, cell): from a sum to the kWh/m² of one such month. NaN if it is missing."""
+    """(month, group, lane): from a sum to the kWh/m² of one such month. NaN if it is missing."""
     day_shares: Doubles
-    """(month, sky, cell): the share of the month's days to which the sky applies."""
+    """(month, sky, group, lane): the share of the month's days to which the sky applies."""
 
 
 def gather_year(
     months: Mapping[int, MonthSums],
-    cells: slice,
+    groups: slice,
     latitudes: Doubles,
-    record: Record,
+    calendar: Calendar,
     settings: SearchSettings,
 ) -> Year:
-    """Take `cells`, which lie at `latitudes`, from the sums of the months that have steps."""
+    """Take `groups`, which lie at `latitudes`, from the sums of the months that have steps."""
 
-    def stacked(name: str, *where: object) -> np.ndarray:
+    def by_month(name: str, *where: slice) -> list[np.ndarray]:
         parts = {month: getattr(sums, name)[where] for month, sums in months.items()}
-        nothing = np.zeros_like(next(iter(parts.values())))
-        return np.stack([parts.get(month, nothing) for month in range(12)])
+        some = next(iter(parts.values()))
+        return [parts[month] if month in parts else np.zeros_like(some) for month in range(12)]
 
-    totals = stacked("totals", cells)
-    coverage = measure_coverage(totals, latitudes, record, settings.min_coverage)
+    whole = slice(None)
+    totals = np.stack(by_month("totals", groups))
+    coverage = measure_coverage(totals, latitudes, calendar, settings.min_coverage)
     # Twilight in polar night gives no direction to tilt toward.
-    weights = DAYS[:, None] * KWH_PER_DAY_PER_WATT * coverage.per_hour * ~coverage.polar_night
+    to_daily = KWH_PER_DAY_PER_WATT * coverage.per_hour * ~coverage.polar_night
     return Year(
         latitudes,
         totals,
         coverage,
-        stacked("curves", ..., cells, slice(None)),
-        stacked("trackers", ..., cells, slice(None)),
-        np.repeat(weights[:, None], len(settings.sky), axis=1),
-        _day_shares(stacked("kind_hours", ..., cells), settings),
+        # Numba compiles again for another layout, and for arrays that a cluster made read-only.
+        [np.require(part, None, ["C", "W"]) for part in by_month("curves", whole, whole, groups)],
+        np.stack(by_month("trackers", whole, whole, groups)),
+        DAYS[:, None, None] * to_daily,
+        _day_shares(np.stack(by_month("kind_hours", whole, groups)), settings),
     )
 
 
 def _day_shares(kind_hours: Doubles, settings: SearchSettings) -> Doubles:
-    shares = np.ones((12, len(settings.sky), kind_hours.shape[-1]))
+    shares = np.ones((12, len(settings.sky), *kind_hours.shape[2:]))
     if settings.classify_days:
         all_hours = np.maximum(kind_hours.sum(axis=1), 1e-30)
         for row, sky in enumerate(settings.sky):

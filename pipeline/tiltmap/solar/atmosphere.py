@@ -3,6 +3,7 @@
 import numpy as np
 
 from tiltmap.solar.formula import Values, formula
+from tiltmap.solar.quick_math import fit_ratio, polynomial
 
 LINKE_TURBIDITY = 3.0
 
@@ -25,20 +26,10 @@ def clear_beam_share(cos_zenith: Values) -> Values:
     return np.minimum(beam, global_share * most_beam)
 
 
-_INTERVALS = 4096
-_COSINES = np.minimum(np.arange(_INTERVALS + 2) / _INTERVALS, 1.0)
-_ZENITHS = np.arccos(_COSINES)
-_AIR_MASSES = air_mass(_COSINES)
+_MASS_TOP, _MASS_BOTTOM = fit_ratio(air_mass, 4)
 
 
 @formula
-def zenith_and_air_mass(cos_zenith: float) -> tuple[float, float]:
-    """The zenith angle in radians and `air_mass`, from a table, for a cosine from 0 to 1."""
-    position = cos_zenith * _INTERVALS
-    below = np.uint32(position)
-    above = below + np.uint32(1)
-    part = position - below
-    return (
-        _ZENITHS[below] + part * (_ZENITHS[above] - _ZENITHS[below]),
-        _AIR_MASSES[below] + part * (_AIR_MASSES[above] - _AIR_MASSES[below]),
-    )
+def quick_air_mass(cos_zenith: float) -> float:
+    """`air_mass` to 1 part in 10⁴, for the kernel."""
+    return polynomial(_MASS_TOP, cos_zenith) / polynomial(_MASS_BOTTOM, cos_zenith)

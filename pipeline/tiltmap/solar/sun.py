@@ -110,10 +110,14 @@ def sunlit_part(hour_angle: Values, half_width: Values, sunset: Values) -> tuple
 def daily_mean_cos_zenith(latitude: Values, declination: Values) -> Values:
     """The 24-hour mean of max(cos θz, 0). Times `dni_extra`, it is the extraterrestrial flux."""
     sunset = sunset_hour_angle(latitude, declination)
-    return (
-        sunset * np.sin(latitude) * np.sin(declination)
-        + np.sin(sunset) * np.cos(latitude) * np.cos(declination)
-    ) / np.pi
+    level, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    return mean_of_day(level, swing, sunset, np.sin(sunset))
+
+
+@formula
+def mean_of_day(level: Values, swing: Values, sunset: Values, sin_sunset: Values) -> Values:
+    """The 24-hour mean of max(level + swing · cos ω, 0), which reaches 0 at ω = ±`sunset`."""
+    return (sunset * level + sin_sunset * swing) / np.pi
 
 
 @formula

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from tiltmap.solar.atmosphere import zenith_and_air_mass
+from tiltmap.solar.atmosphere import quick_air_mass
 from tiltmap.solar.formula import formula
+from tiltmap.solar.quick_math import arccos
 from tiltmap.solar.skies.terms import COS_85, Light, Terms, direct_normal
 
-_CLEARNESS_EDGES = (1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2)
-# The all-sites composite: one row a clearness bin, with columns f11, f12, f13, f21, f22, f23.
-_F = np.array(
-    [
-        [-0.008, 0.588, -0.062, -0.060, 0.072, -0.022],
-        [0.130, 0.683, -0.151, -0.019, 0.066, -0.029],
-        [0.330, 0.487, -0.221, 0.055, -0.064, -0.026],
-        [0.568, 0.187, -0.295, 0.109, -0.152, -0.014],
-        [0.873, -0.392, -0.362, 0.226, -0.462, 0.001],
-        [1.132, -1.237, -0.412, 0.288, -0.823, 0.056],
-        [1.060, -1.600, -0.359, 0.264, -1.127, 0.131],
-        [0.678, -0.327, -0.250, 0.156, -1.377, 0.251],
-    ]
+# The all-sites composite. A row is a bin: its lowest clearness, then f11, f12, f13, f21, f22, f23.
+_BINS = np.array(
+    (
+        (0.000, -0.008, 0.588, -0.062, -0.060, 0.072, -0.022),
+        (1.065, 0.130, 0.683, -0.151, -0.019, 0.066, -0.029),
+        (1.230, 0.330, 0.487, -0.221, 0.055, -0.064, -0.026),
+        (1.500, 0.568, 0.187, -0.295, 0.109, -0.152, -0.014),
+        (1.950, 0.873, -0.392, -0.362, 0.226, -0.462, 0.001),
+        (2.800, 1.132, -1.237, -0.412, 0.288, -0.823, 0.056),
+        (4.500, 1.060, -1.600, -0.359, 0.264, -1.127, 0.131),
+        (6.200, 0.678, -0.327, -0.250, 0.156, -1.377, 0.251),
+    )
 )
 
 
@@ -32,14 +32,16 @@ def perez(light: Light) -> Terms:
     and the step together.
     """
     dni = direct_normal(light)
-    zenith, air_mass = zenith_and_air_mass(light.cos_zenith)
-    brightness = light.diffuse * air_mass / light.dni_extra
+    zenith = arccos(light.cos_zenith)
+    brightness = light.diffuse * quick_air_mass(light.cos_zenith) / light.dni_extra
     clearness = 1.0 + dni / (max(light.diffuse, 1e-30) * (1.0 + 1.041 * zenith**3))
-    row = 0
-    for edge in _CLEARNESS_EDGES:
-        row += clearness >= edge
-    circumsolar = max(_F[row, 0] + _F[row, 1] * brightness + _F[row, 2] * zenith, 0.0)
-    horizon = _F[row, 3] + _F[row, 4] * brightness + _F[row, 5] * zenith
+    circumsolar = horizon = 0.0
+    # Trying every bin runs as SIMD, and is quicker than looking one up.
+    for row in range(len(_BINS)):
+        lowest, f11, f12, f13, f21, f22, f23 = _BINS[row]
+        circumsolar = f11 + f12 * brightness + f13 * zenith if clearness >= lowest else circumsolar
+        horizon = f21 + f22 * brightness + f23 * zenith if clearness >= lowest else horizon
+    circumsolar = max(circumsolar, 0.0)
     return Terms(
         sun=dni + light.diffuse * circumsolar / max(light.cos_zenith, COS_85),
         dome=light.diffuse * (1.0 - circumsolar),

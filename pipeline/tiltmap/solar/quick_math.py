@@ -1,0 +1,60 @@
+"""Stand-ins for functions that SIMD has no instruction for, fitted to them on import."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from tiltmap.solar.formula import Values, formula
+
+Coefficients = tuple[float, ...]
+"""Highest power first."""
+
+
+def fit_polynomial(function: Callable[[Values], Values], degree: int) -> Coefficients:
+    """For arguments from 0 to 1."""
+    fitted = Chebyshev.interpolate(function, degree, (0, 1)).convert(kind=Polynomial)
+    return tuple(fitted.coef[::-1].tolist())
+
+
+def fit_ratio(
+    function: Callable[[Values], Values], degree: int
+) -> tuple[Coefficients, Coefficients]:
+    """A numerator and a denominator, for arguments from 0 to 1."""
+    x = np.linspace(0, 1, 200) ** 2
+    powers, y = np.vander(x, degree + 1), function(x)
+    weights = np.ones_like(x)
+    # Least squares on top - y · bottom, weighted again and again toward the relative error.
+    for _ in range(5):
+        terms = np.hstack([powers[:, 1:], -y[:, None] * powers[:, :-1]]) * weights[:, None]
+        solved = np.linalg.lstsq(terms, y * weights)[0]
+        top, bottom = solved[:degree], np.append(solved[degree:], 1.0)
+        weights = 1 / (y * (powers @ bottom))
+    return tuple(top.tolist()), tuple(bottom.tolist())
+
+
+@formula
+def polynomial(coefficients: Coefficients, x: float) -> float:
+    value = 0.0
+    for coefficient in coefficients:
+        value = value * x + coefficient
+    return value
+
+
+_ARCCOS = fit_polynomial(lambda x: np.arccos(x) / np.sqrt(1 - x), 6)
+_ARCTAN = fit_polynomial(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 6)
+
+
+@formula
+def arccos(x: float) -> float:
+    """To 10⁻⁶. Beyond -1 and 1 it is π and 0."""
+    size = min(abs(x), 1.0)
+    angle = math.sqrt(1.0 - size) * polynomial(_ARCCOS, size)
+    return angle if x >= 0 else math.pi - angle
+
+
+@formula
+def arctan(x: float) -> float:
+    """To 10⁻⁶, from -1 to 1."""
+    return x * polynomial(_ARCTAN, x * x)
