@@ -27,6 +27,14 @@ def samples():
     return Path(folder)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keep unpacked archives and downloads out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TILTMAP_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

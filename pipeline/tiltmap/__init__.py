@@ -13,6 +13,7 @@ from tiltmap._version import __version__
 from tiltmap.errors import InputError, TiltmapError, TiltmapWarning
 
 if TYPE_CHECKING:
+    from tiltmap import studies
     from tiltmap.running.output import write
     from tiltmap.search.optimize import optimize
     from tiltmap.sources.opening import open_radiation
@@ -24,6 +25,7 @@ __all__ = [
     "__version__",
     "open_radiation",
     "optimize",
+    "studies",
     "write",
 ]
 
@@ -36,6 +38,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "studies":
+        return import_module("tiltmap.studies")
     if name in _HOMES:
         return getattr(import_module(_HOMES[name]), name)
     raise AttributeError(f"module 'tiltmap' has no attribute {name!r}")

@@ -51,10 +51,15 @@ class Steps:
     @classmethod
     def of(cls, radiation: xr.Dataset) -> Self:
         """The steps of a radiation Dataset."""
+        # A user's `chunk` makes these lazy too. They are too small to send to a cluster.
+        start, end, hours = (
+            radiation[name].variable.compute(scheduler="synchronous").values
+            for name in ("time_start", "time_end", "hours")
+        )
         return cls(
-            radiation["time_start"].values.astype(TIME_DTYPE),
-            radiation["time_end"].values.astype(TIME_DTYPE),
-            radiation["hours"].values.astype(np.float64),
+            start.astype(TIME_DTYPE),
+            end.astype(TIME_DTYPE),
+            hours.astype(np.float64),
             bool(radiation["time"].attrs.get("instant", 0)),
             float(radiation["time"].attrs.get("solar_offset", 0.0)),
         )
@@ -97,19 +102,10 @@ class Steps:
 
 
 def time_blocks(steps: Steps, cells: int) -> tuple[int, ...]:
-    """Lengths of the time chunks in which the search takes a tile of `cells` cells.
-
-    A block is whole months, and no calendar month twice. Sums are then made in the same order
-    however the input is chunked, and a source that chunks like this is never copied.
-    """
-    edges = steps.month_runs()
-    calendar_months = steps.year_month[edges[:-1]].astype(int) % 12
+    """Lengths of time chunks for a tile of `cells` cells: whole months, which spares a copy."""
     blocks: list[int] = []
-    seen: set[int] = set()
-    for month, length in zip(calendar_months, np.diff(edges).tolist(), strict=True):
-        if not blocks or month in seen or (blocks[-1] + length) * cells > BLOCK_VALUES:
+    for length in np.diff(steps.month_runs()).tolist():
+        if not blocks or (blocks[-1] + length) * cells > BLOCK_VALUES:
             blocks.append(0)
-            seen = set()
         blocks[-1] += length
-        seen.add(month)
     return tuple(blocks)

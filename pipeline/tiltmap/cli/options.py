@@ -51,7 +51,7 @@ def flags_for(
     A flag that the user leaves out arrives as None, so that a config file can fill it.
     """
     fields = {
-        name: field
+        name: (field, _topic(name, group))
         for group in groups
         for name, field in group.model_fields.items()
         if name not in without and name not in _CONFIG_ONLY
@@ -60,9 +60,9 @@ def flags_for(
     def add_flags(command: Command) -> Command:
         signature = inspect.signature(command)
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        order = [*_TOPICS, _OTHER_TOPIC]
-        names = sorted(fields, key=lambda name: order.index(_topic(name)))
-        flags = [_flag(name, fields[name]) for name in names]
+        ranks = {topic: rank for rank, topic in enumerate(_TOPICS)}
+        names = sorted(fields, key=lambda name: ranks.get(fields[name][1], len(ranks)))
+        flags = [_flag(name, *fields[name]) for name in names]
         command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
         command.__annotations__ = {p.name: p.annotation for p in own + flags}
         return command
@@ -70,11 +70,12 @@ def flags_for(
     return add_flags
 
 
-def _topic(name: str) -> str:
-    return next((topic for topic, names in _TOPICS.items() if name in names), _OTHER_TOPIC)
+def _topic(name: str, group: type[Settings]) -> str:
+    topics = (topic for topic, names in _TOPICS.items() if name in names)
+    return next(topics, group.topic or _OTHER_TOPIC)
 
 
-def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
+def _flag(name: str, field: FieldInfo, topic: str) -> inspect.Parameter:
     extra: Any = field.json_schema_extra or {}
     plain_default = not isinstance(field.default, bool | tuple | dict | NoneType)
     flag = "--" + name.replace("_", "-")
@@ -87,7 +88,7 @@ def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
         if plain_default
         else field.description,
         metavar=extra.get("metavar"),
-        rich_help_panel=_topic(name),
+        rich_help_panel=topic,
         show_default=False,
     )
     annotation: Any = Annotated[_flag_type(field.annotation) | None, option]

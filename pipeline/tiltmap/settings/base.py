@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -49,6 +49,9 @@ class Settings(BaseModel):
     """A frozen group of options. A field's name is its keyword, its config key and its flag."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    topic: ClassVar[str] = ""
+    """The heading under which `--help` lists the group's flags."""
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
