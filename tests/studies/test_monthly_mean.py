@@ -8,6 +8,7 @@ from tiltmap import InputError, TiltmapWarning, studies
 from tiltmap.studies import liu_jordan
 from tiltmap.studies.published import CITIES
 from tiltmap.studies.textbook import MEAN_DAYS
+from tiltmap.vocabulary import MONTH_NAMES
 
 MOSUL = (36.33, 43.11)
 MOSUL_GHI = [7.05, 10.10, 13.72, 18.09, 20.28, 23.80, 21.85, 21.00, 18.08, 12.75, 7.88, 5.83]
@@ -89,3 +90,32 @@ def test_a_clearness_outside_erbs_range_warns():
 def test_refusals(settings, words):
     with pytest.raises(InputError, match=words):
         studies.monthly_mean(**settings)
+
+
+def write_places(path, rows):
+    header = ",".join(["name", "lat", "lon", "units", *MONTH_NAMES])
+    lines = [",".join(map(str, [name, *at, "MJ/m2/day", *ghi])) for name, at, ghi in rows]
+    path.write_text("\n".join([header, *lines]), "utf-8")
+    return path
+
+
+def test_a_table_of_places_with_a_gap(tmp_path, paper):
+    rows = [("الموصل", MOSUL, MOSUL_GHI), ("=gap", (35, 45), ["", *MOSUL_GHI[1:]])]
+    with pytest.warns(TiltmapWarning, match="too few values.*January"):
+        study = studies.monthly_mean(write_places(tmp_path / "places.csv", rows))
+    tilts = study.table("tilts").set_index(["place", "period"]).sort_index()
+    assert tilts.loc[("الموصل", "Year"), "tilt_best"] == pytest.approx(best(paper)[16], abs=0.11)
+    assert tilts.loc[("الموصل", "June"), "tilt_printed"] == 13
+    unknown = tilts.loc["=gap", "poa_best"].isna()
+    assert set(unknown.index[unknown]) == {"January", "DJF", "Year"}
+    folder = study.write(tmp_path)
+    assert "'=gap" in (folder / "tilts.csv").read_text("utf-8-sig")
+    assert (folder / "place_الموصل.png").exists()
+
+
+def test_builtin_data_for_the_cities_and_for_one_place():
+    cities = studies.monthly_mean(builtin=True).data["ghi"]
+    alone = studies.monthly_mean(at=MOSUL)
+    assert list(cities["place"]) == list(CITIES)
+    assert alone.data["ghi"].values[0] == pytest.approx(cities.values[0], rel=0.01)
+    assert "3°" in alone.notes[0]

@@ -105,7 +105,7 @@ def _noon_series(case: Case, cell: dict[str, list[int]], search: SearchSettings)
     if not case.record.holds(dates, (11.5, 12.5)).any():
         raise InputError("The input has no steps around local noon. Check --utc-offset.")
     found = case.record.means(cell, dates, _NOON, search).squeeze(["span", "lat", "lon"], drop=True)
-    days = ("day", pd.DatetimeIndex(dates).dayofyear, {"long_name": "Day of the year"})
+    days = ("day", pd.DatetimeIndex(dates).day_of_year, {"long_name": "Day of the year"})
     return _described(found.rename(date="day").assign_coords(day=days))
 
 
@@ -161,7 +161,7 @@ def _maps_table(means: xr.Dataset) -> Table:
     columns["spread"] = Column("Skies differ", FLUX, 1, shown=False)
     columns["spread_percent"] = Column("Skies differ", PERCENT, 1)
     frame = frame.assign(**{name: means[name].values for name in ("spread", "spread_percent")})
-    return Table.of("Mean of each map", frame, columns)
+    return Table.of("Mean over those hours and the area", frame, columns)
 
 
 def _noon_table(noon: xr.Dataset, year: int, site: str) -> Table:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, field_validator, model_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 
 from tiltmap.errors import InputError
 from tiltmap.settings.base import Settings, Words, choose, did_you_mean, option
@@ -31,17 +31,20 @@ def _split_numbers(value: Any) -> Any:
     ]
 
 
-def _check_place(at: tuple[float, float]) -> tuple[float, float]:
-    try:
-        ReadSettings.of({"at": at})
-    except InputError as error:
-        raise ValueError(str(error).partition(": ")[2]) from None
-    return at[0], at[1] - 360 if at[1] > 180 else at[1]
-
-
 Numbers = Annotated[tuple[float, ...], BeforeValidator(_split_numbers)]
 WholeNumbers = Annotated[tuple[int, ...], BeforeValidator(_split_numbers)]
-Place = Annotated[tuple[float, float], AfterValidator(_check_place)]
+Place = tuple[float, float]
+
+
+class _SettingsWithPlace(Settings):
+    @field_validator("at", check_fields=False)
+    @classmethod
+    def _check_place(cls, at: Place) -> Place:
+        try:
+            ReadSettings.of({"at": at})
+        except InputError as error:
+            raise ValueError(str(error).partition(": ")[2]) from None
+        return at[0], at[1] - 360 if at[1] > 180 else at[1]
 
 
 def _albedo(default: float) -> Any:
@@ -61,7 +64,7 @@ class SaveSettings(Settings):
         return choose(names, FORMATS)
 
 
-class ClearDaySettings(Settings):
+class ClearDaySettings(_SettingsWithPlace):
     topic: ClassVar[str] = "Model"
 
     at: Place = option(BAGHDAD, "The place. Default: Baghdad.", "LAT LON")
@@ -76,7 +79,7 @@ class ClearDaySettings(Settings):
     )  # fmt: skip
 
 
-class MonthlyMeanSettings(Settings):
+class MonthlyMeanSettings(_SettingsWithPlace):
     topic: ClassVar[str] = "Radiation"
 
     at: Place | None = option(None, "The place. Default: Mosul, Rutba and Basra.", "LAT LON")
@@ -104,7 +107,7 @@ class MonthlyMeanSettings(Settings):
         return self
 
 
-class TrackerSettings(Settings):
+class TrackerSettings(_SettingsWithPlace):
     topic: ClassVar[str] = "Day, collector and tank"
 
     at: Place = option(TRACKER_SITE, "The place. Default: Baghdad.", "LAT LON")
@@ -167,7 +170,7 @@ class TrackerSettings(Settings):
         return self
 
 
-class HourlySettings(Settings):
+class HourlySettings(_SettingsWithPlace):
     topic: ClassVar[str] = "When"
 
     at: Place | None = option(

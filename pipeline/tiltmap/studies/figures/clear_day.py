@@ -26,8 +26,8 @@ def _draw_rules(study: Study, path: Path) -> None:
             losses.plot(MONTHS, table[f"loss_{rule}"], marker=marker, ms=3, label=name)
         tilts.plot(MONTHS, table["tilt_best"], "--", color=INK, lw=1, label="True optimum")
         label(tilts, "Tilt", "Month", "Degrees")
-        losses.margins(y=0.1)
-        label(losses, "Loss against the true optimum", "Month", "%")
+        losses.set_ylim(0, losses.get_ylim()[1] * 1.2)
+        label(losses, "Loss against the true optimum", "Month", "%", legend_columns=3)
         energy.plot(MONTHS, table["poa_best"], "o-", ms=3, color=INK, label="At the optimum")
         energy.plot(MONTHS, study.data["poa"].sel(tilt=0), "o-", ms=3, label="Flat")
         energy.set_ylim(bottom=0)
@@ -37,12 +37,12 @@ def _draw_rules(study: Study, path: Path) -> None:
 
 
 def _draw_azimuths(study: Study, path: Path) -> None:
-    subtitle = "Radiation on a plane that is turned from the equator. Each chart has its own scale."
+    subtitle = "What a plane loses by being turned from the equator."
     months = study.table("azimuths").groupby("month", sort=False)
     with sheet(path, study, study.title, subtitle, 2, 2) as charts:
         for axes, (month, rows) in zip(charts, months, strict=True):
-            axes.plot(rows["turn"], rows["poa"], "o-", ms=4)
+            axes.plot(rows["turn"], rows["loss"], "o-", ms=4)
+            axes.sharey(charts[0])
             axes.set_xticks(rows["turn"][:: len(rows) // 9 + 1])
-            axes.ticklabel_format(axis="y", useOffset=False)
             title = f"{month}, tilted {rows['tilt'].iloc[0]:g}°"
-            label(axes, title, "Turned east (−) or west (+), in degrees", DAILY)
+            label(axes, title, "Turned east (−) or west (+), in degrees", "kJ/m²/day")

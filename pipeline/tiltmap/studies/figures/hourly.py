@@ -61,7 +61,9 @@ def _draw_maps(study: Study, folder: Path, seasons: dict[str, list[int]]) -> Non
     data = study.data
     notes = (*small_print(study), BORDERS_CREDIT)
     caption = Caption("Irradiance at the best tilt", f"{data.when}. {_PANELS}", _LEGEND, notes)
-    basemap, scale = Basemap.of(data, filled=data["ghi"].notnull().any("month")), _scale(data, "")
+    basemap = Basemap.of(data)
+    data = basemap.without_sea(data[["ghi", "poa"]])
+    scale = _scale(data, "")
     for season, months in seasons.items():
         save_maps(folder / f"maps_{season}.png", _panels(data, "", months), scale, caption, basemap)
 

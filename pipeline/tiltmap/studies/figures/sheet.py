@@ -35,7 +35,10 @@ def sheet(
         charts = [
             page.figure.add_axes(
                 page.box(
-                    MARGIN + column * width + _LEFT, row * pitch + _ABOVE, width - _LEFT, _HEIGHT
+                    MARGIN + column * width + _LEFT,
+                    row * pitch + _ABOVE,
+                    width - _LEFT - 0.08,
+                    _HEIGHT,
                 )
             )
             for row in range(rows)

@@ -43,7 +43,7 @@ def _plot_day(charts: list[Axes], day: xr.Dataset) -> None:
         axes.plot(day["hour"], day[name], "o", ms=2.5, color=COLOURS[1], label="Tracking")
     irradiance.set_ylim(bottom=0)
     efficiency.set_ylim(0, 100)
-    tilt.set_ylim(bottom=0)
+    tilt.set(ylim=(0, 120), yticks=range(0, 91, 15))
     azimuth.set(ylim=(-10, 370), yticks=range(0, 361, 90))
     names = (
         ("Irradiance on the first day", FLUX),

@@ -1,0 +1,41 @@
+"""Measured figures as Markdown, and their places in a page."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+class Section(NamedTuple):
+    blocks: dict[str, str]
+    trust: Sequence[tuple[str, str, str]] = ()
+    """Rows for the opening table: a source of doubt, and what it does to tilt and to energy."""
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
+    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+
+
+def fill(page: str, blocks: Mapping[str, str]) -> str:
+    """Put each block between its markers. A block without markers, or the reverse, is an error."""
+    if unmatched := {match[2] for match in _BLOCK.finditer(page)} ^ set(blocks):
+        raise ValueError(f"The page and the measurements differ in: {sorted(unmatched)}")
+    return _BLOCK.sub(lambda match: f"{match[1]}\n{blocks[match[2]]}\n\n{match[3]}", page)
+
+
+def percent_off(value: Any, reference: Any) -> Any:
+    return 100 * (value / reference - 1)
+
+
+def worst(errors: Any) -> float:
+    """The error furthest from 0, with its sign."""
+    values = np.ravel(errors)
+    return float(values[np.nanargmax(np.abs(values))])
+
+
+def span(errors: Any, unit: str) -> str:
+    return f"{np.nanmin(errors):+z.1f}{unit} to {np.nanmax(errors):+z.1f}{unit}"
