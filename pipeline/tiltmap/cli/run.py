@@ -1,7 +1,51 @@
 """`tiltmap run`."""
 
-EXAMPLES = ""
+import sys
+from typing import Any
+
+from tiltmap.cli.console import results
+from tiltmap.cli.interrupt import stopping_promptly
+from tiltmap.cli.options import Config, Inputs, flags_for
+from tiltmap.settings.computing import ComputeSettings
+from tiltmap.settings.config import Job, make_job
+from tiltmap.settings.reading import ReadSettings
+from tiltmap.settings.search import SearchSettings
+from tiltmap.settings.writing import WriteSettings
+
+_WIDEST = 100
+EXAMPLES = (
+    "Examples:\n\ntiltmap run\n\ntiltmap run --country Iraq --out iraq\n\n"
+    "tiltmap run era5_*.nc --bbox 35 25 50 40 --formats netcdf,png\n\n"
+    "tiltmap run --config configs/era5.toml"
+)
 
 
-def run() -> None:
-    raise NotImplementedError
+@flags_for(ReadSettings, SearchSettings, WriteSettings, ComputeSettings)
+def run(inputs: Inputs = None, config: Config = None, **flags: Any) -> None:
+    """Map the best tilt and its gain, as NetCDF, GeoTIFFs, figures, tables and an atlas."""
+    job = make_job(inputs, config, flags)
+    with stopping_promptly("The same command resumes from any finished tiles."):
+        results.print(_carry_out(job), soft_wrap=True)
+
+
+def _carry_out(job: Job) -> str:
+    """Do the job, and return its summary."""
+    from tiltmap.cli.progress import shown_progress
+    from tiltmap.cli.run_summary import summary
+    from tiltmap.running.folder import claim
+    from tiltmap.running.output import Run, read_overlays
+    from tiltmap.running.schedulers import local_threads
+    from tiltmap.search.optimize import optimize_with
+    from tiltmap.sources.opening import open_with
+
+    # A log keeps each sentence on one line, where it can be searched for.
+    width = min(results.width, _WIDEST) if results.is_terminal else sys.maxsize
+    overlays = read_overlays(job.writing, job.reading.encoding)
+    with claim(job.writing.out) as folder, shown_progress() as progress:
+        progress.step("Reading the input", 0, 1)
+        with local_threads(job.computing.workers):
+            result = optimize_with(open_with(job.inputs, job.reading), job.search)
+        progress.step("Reading the input", 1, 1)
+        run = Run(folder, overlays, job.writing, job.computing, progress)
+        with run.written(result) as (files, values):
+            return summary(values, folder.path, files, width)

@@ -36,6 +36,7 @@ class OutputFolder:
         self.path = path
         self.work = path / WORK
         self.staging = self.work / "new"
+        self.tiles = self.work / "tiles"
         self._aside = self.work / "old"
         self._journal = self.work / "journal.json"
 
@@ -105,7 +106,8 @@ class OutputFolder:
         self._journal.unlink()
 
     def _begin(self, manifest: Manifest) -> None:
-        draft = self._journal.with_suffix(".draft")
+        self._aside.mkdir()
+        draft = self._aside / self._journal.name
         draft.write_text(manifest.model_dump_json(), "utf-8")
         flush(draft)
         move(draft, self._journal)
@@ -138,6 +140,7 @@ class OutputFolder:
 @contextmanager
 def claim(path: Path) -> Iterator[OutputFolder]:
     """Hold the folder at `path`, with an empty staging folder. Raises InputError if that fails."""
+    path = path.expanduser()
     folder = OutputFolder(path)
     with writable_folder(path, _ADVICE), _locked(folder):
         with writing_to(path):
@@ -148,6 +151,8 @@ def claim(path: Path) -> Iterator[OutputFolder]:
         finally:
             with writing_to(path):
                 folder.reset()
+            for tiles in (*folder.tiles.glob("*"), folder.tiles):
+                remove_if_empty(tiles)
 
 
 @contextmanager

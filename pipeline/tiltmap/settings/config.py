@@ -1,14 +1,18 @@
 """Config files, and how they combine with flags."""
 
+import glob
+import os
+import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from tiltmap.errors import InputError
 from tiltmap.settings.base import Settings, did_you_mean
-from tiltmap.settings.computing import ComputeSettings
+from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.settings.search import SearchSettings
 from tiltmap.settings.writing import WriteSettings
@@ -17,7 +21,14 @@ MAX_CONFIG_BYTES = 4_000_000
 
 _GROUPS: tuple[type[Settings], ...] = (ReadSettings, SearchSettings, WriteSettings, ComputeSettings)
 _KEYS = ["inputs", *(name for group in _GROUPS for name in group.model_fields)]
-_PATH_KEYS = ("out", "albedo", "zones", "sites")
+_TABLES = ("cluster", "seasons", "variable")
+_SWITCHES = {
+    name
+    for group in _GROUPS
+    for name, field in group.model_fields.items()
+    if field.annotation in (bool, bool | None)
+}
+_PATH_KEYS = ("out", "albedo", "zones", "sites", "python", "logs")
 # A flag for one of these replaces whichever of them the file has.
 _ALTERNATIVES = ({"bbox", "country", "at"}, {"workers", "scheduler", "cluster"})
 
@@ -43,35 +54,40 @@ def make_job(inputs: Sequence[str] | None, config: Path | None, flags: Mapping[s
     values |= given
     return Job(
         list(inputs or values.get("inputs", [])),
-        ReadSettings.of(_own(ReadSettings, values)),
-        SearchSettings.of(_own(SearchSettings, values)),
-        WriteSettings.of(_own(WriteSettings, values)),
-        ComputeSettings.of(_own(ComputeSettings, values)),
+        ReadSettings.of(own_values(ReadSettings, values)),
+        SearchSettings.of(own_values(SearchSettings, values)),
+        WriteSettings.of(own_values(WriteSettings, values)),
+        ComputeSettings.of(own_values(ComputeSettings, values)),
     )
 
 
 def read_config(path: Path) -> dict[str, Any]:
     """The checked keys of a TOML file, with its relative paths started at its own folder."""
     try:
-        values = _known_keys(tomllib.loads(_read_text(path)))
+        values = _known_keys(tomllib.loads(_read_text(path)), _KEYS)
         values |= _resolved_paths(values, path.parent)
+        if isinstance(values.get("cluster"), dict):
+            values["cluster"] = _cluster_table(values["cluster"], path.parent)
         for group in _GROUPS:
-            group.of(_own(group, values))
+            group.of(own_values(group, values))
     except OSError as error:
         raise InputError(f"Cannot read the config {path}: {error.strerror}.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Quote text, and 'single-quote' Windows paths."
         ) from None
+    except RecursionError:
+        raise InputError(f"{path} nests its lists or tables too deeply.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return values
 
 
 def _read_text(path: Path) -> str:
-    if path.stat().st_size > MAX_CONFIG_BYTES:
+    with path.open("rb") as file:
+        raw = file.read(MAX_CONFIG_BYTES + 1)
+    if len(raw) > MAX_CONFIG_BYTES:
         raise InputError(f"It is over {MAX_CONFIG_BYTES // 10**6} MB, too large for a config.")
-    raw = path.read_bytes()
     try:
         text = raw.decode("utf-16" if raw.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
     except UnicodeDecodeError:
@@ -79,37 +95,77 @@ def _read_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _known_keys(table: Mapping[str, Any]) -> dict[str, Any]:
+def _known_keys(table: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for written, value in table.items():
         key = written.lower().replace("-", "_")
-        if key not in _KEYS:
-            raise InputError(f"Unknown key '{written}'.{did_you_mean(key, _KEYS)}")
+        if key not in known:
+            raise InputError(f"Unknown key '{written}'.{_hint(key, value, known)}")
         if key in values:
             raise InputError(f"The key '{key}' is given twice.")
+        if isinstance(value, dict) and key not in _TABLES:
+            raise InputError(f"'{written}' is a key and not a table. Write {key} = ...")
+        # Pydantic would take true for the number 1.
+        if isinstance(value, bool) and key not in _SWITCHES:
+            raise InputError(f"'{written}' takes a value, not {str(value).lower()}.")
         values[key] = value
     return values
 
 
-def _resolved_paths(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    def resolve(name: str) -> str:
-        return str(folder / Path(name).expanduser())
+def _hint(key: str, value: Any, known: Collection[str]) -> str:
+    if key in _KEYS:
+        return " It belongs above the first [table] line."
+    if key in ClusterSettings.model_fields:
+        return " It belongs below a [cluster] line."
+    if isinstance(value, dict) and not get_close_matches(key, _TABLES):
+        return f" Keys need no heading: the only tables are {', '.join(_TABLES)}."
+    return did_you_mean(key, known)
 
+
+def _cluster_table(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    try:
+        values = _known_keys(table, ClusterSettings.model_fields)
+    except InputError as error:
+        raise InputError(f"In [cluster]: {error}") from None
+    return values | _resolved_paths(values, folder)
+
+
+def _resolved_paths(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     paths: dict[str, Any] = {
-        key: resolve(values[key]) for key in _PATH_KEYS if _is_path(key, values.get(key))
+        key: _resolve(values[key], folder) for key in _PATH_KEYS if _is_path(key, values.get(key))
     }
-    inputs = values.get("inputs", [])
-    inputs = [inputs] if isinstance(inputs, str) else inputs
+    if "inputs" not in values:
+        return paths
+    inputs = [values["inputs"]] if isinstance(values["inputs"], str) else values["inputs"]
     if not isinstance(inputs, list) or not all(isinstance(name, str) for name in inputs):
         raise InputError('inputs must be a list of paths, such as ["era5_*.nc"].')
-    return paths | {"inputs": [resolve(name) for name in inputs]}
+    return paths | {"inputs": [_resolve_input(name, folder) for name in inputs]}
+
+
+def _resolve_input(name: str, folder: Path) -> str:
+    path = _resolve(name, folder)
+    is_pattern = glob.escape(name) != name and not Path(path).exists()
+    # The config's own folder may have brackets in its name, which are no pattern.
+    return _resolve(name, Path(glob.escape(str(folder)))) if is_pattern else path
+
+
+def _resolve(name: str, folder: Path) -> str:
+    if not name.strip():
+        raise InputError('A path is empty. Leave its key out, or write "." for this folder.')
+    if any(character < " " for character in name):
+        raise InputError(
+            f"The path {name!r} holds a control character, as TOML makes of \\t or \\n between"
+            " double quotes. Put Windows paths in 'single quotes'."
+        )
+    return str(folder / os.path.expanduser(name))  # noqa: PTH111  Path's raises on "~draft.nc".
 
 
 def _is_path(key: str, value: Any) -> bool:
     if not isinstance(value, str):
         return False
-    return key != "albedo" or not value.replace(".", "", 1).isdecimal()
+    return key != "albedo" or not re.fullmatch(r"[-+]?[\d.]+", value.strip())
 
 
-def _own(group: type[Settings], values: Mapping[str, Any]) -> dict[str, Any]:
+def own_values(group: type[Settings], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `values` that belong to `group`."""
     return {key: value for key, value in values.items() if key in group.model_fields}

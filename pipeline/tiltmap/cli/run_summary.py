@@ -1,0 +1,91 @@
+"""What `tiltmap run` prints at the end."""
+
+import json
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import dask
+import numpy as np
+import xarray as xr
+from rich.filesize import decimal
+
+from tiltmap.writers.labels import facing_sentence, source_sentence
+
+_RANGES = {
+    "tilt_annual": ("Tilt for the year", "°"),
+    "gain_annual": ("Gain over flat", "%"),
+    "tilt": ("Tilt by month", "°"),
+    "gain": ("Gain by month", "%"),
+}
+
+
+def summary(result: xr.Dataset, folder: Path, files: list[Path], width: int) -> str:
+    def wrapped(text: str, first: str = "") -> str:
+        return textwrap.fill(
+            text,
+            width,
+            initial_indent=first,
+            subsequent_indent=" " * len(first),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+    lines = [wrapped(source_sentence(result.attrs)), wrapped(_extent(result))]
+    for heading in ("assumptions", "warnings"):
+        if items := result.attrs.get(heading, "").splitlines():
+            lines += [f"{heading.capitalize()}:", *(wrapped(item, "  - ") for item in items)]
+    lines += ["", *_aligned(_ranges(result)), ""]
+    lines += [wrapped(facing_sentence(result)), wrapped(result.attrs["sky_meaning"]), ""]
+    lines += [f"Written to {folder}:", *(f"  {line}" for line in _aligned(_files(folder, files)))]
+    return "\n".join(lines)
+
+
+def _extent(result: xr.Dataset) -> str:
+    lat, lon = result["lat"].values, result["lon"].values
+    if "places" in result.attrs:
+        return f"Places: {len(json.loads(result.attrs['places']))}."
+    if lat.size * lon.size == 1:
+        return f"Place: latitude {lat[0]:g}, longitude {lon[0]:g}."
+    return (
+        f"Grid: {lat.size} × {lon.size} cells, centred from latitude {lat[0]:g} to {lat[-1]:g} and"
+        f" longitude {lon[0]:g} to {lon[-1]:g}."
+    )
+
+
+def _ranges(result: xr.Dataset) -> list[list[str]]:
+    rows = [["Sky", *(heading for heading, _ in _RANGES.values())]]
+    for sky in result["sky"].values:
+        one = result.sel(sky=sky)
+        rows.append([str(sky), *(_range(one[name], unit) for name, (_, unit) in _RANGES.items())])
+    return rows
+
+
+def _range(values: xr.DataArray, unit: str) -> str:
+    # Filled first, as NumPy warns of every tile that is all sea.
+    extremes = dask.compute(values.fillna(np.inf).min(), values.fillna(-np.inf).max())
+    if not np.isfinite(extremes[0]):
+        return "none"
+    low, high = (f"{float(value):z.1f}" for value in extremes)
+    return f"{low}{unit}" if low == high else f"{low} to {high}{unit}"
+
+
+def _files(folder: Path, files: list[Path]) -> list[list[str]]:
+    """One row for each file at the top, and one for each subfolder."""
+    groups: dict[str, list[Path]] = defaultdict(list)
+    for path in files:
+        top, *below = path.relative_to(folder).parts
+        groups[f"{top}/" if below else top].append(path)
+    rows = []
+    for name, paths in groups.items():
+        size = decimal(sum(path.stat().st_size for path in paths))
+        number = f"{len(paths)} file{'s' * (len(paths) > 1)}, " if name.endswith("/") else ""
+        rows.append([name, number + size])
+    return rows
+
+
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()

@@ -1,0 +1,76 @@
+"""Joins a Dask cluster, or starts one and stops it again."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster
+
+from tiltmap.running.batch import BatchJobs
+from tiltmap.running.disk import reason
+from tiltmap.running.errors import ClusterError
+from tiltmap.running.progress import Progress
+from tiltmap.running.workers import Workers
+from tiltmap.settings.computing import ClusterSettings, ComputeSettings
+
+CONNECT_SECONDS = 10
+LOOPBACK = "127.0.0.1"
+
+
+@contextmanager
+def connect(
+    settings: ComputeSettings, active: Client | None, progress: Progress
+) -> Iterator[Workers]:
+    """The workers that `settings` name, or else those of the caller's own `active` client."""
+    with ExitStack() as stack:
+        if settings.scheduler:
+            yield Workers(stack.enter_context(_join(settings.scheduler)), progress)
+        elif settings.cluster:
+            yield _start(settings.cluster, stack, progress)
+        else:
+            yield Workers(active, progress)
+
+
+def _join(address: str) -> Client:
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError, TypeError, ValueError) as error:
+        why = "no answer" if isinstance(error, OSError) else reason(error)
+        raise ClusterError(
+            f"Cannot reach a Dask scheduler at {address}: {why}. Check that it is running, and"
+            " that --scheduler has its own port (often 8786) and not the dashboard's."
+        ) from None
+
+
+def _start(settings: ClusterSettings, stack: ExitStack, progress: Progress) -> Workers:
+    # Dask serves HTTP even with its dashboard off, and by default on every interface.
+    scheduler = {
+        "dashboard": bool(settings.dashboard),
+        "dashboard_address": f"{LOOPBACK}:{settings.dashboard or 0}",
+    }
+    jobs = None
+    if settings.kind == "local":
+        cluster = stack.enter_context(_local_cluster(settings, scheduler))
+    else:
+        jobs = BatchJobs(settings, scheduler)
+        stack.enter_context(jobs.submitted())
+        cluster = jobs.cluster
+        progress.note(f"Submitted {settings.kind} jobs: {', '.join(jobs.ids)}.")
+    if settings.dashboard:
+        progress.note(f"Dashboard: http://{LOOPBACK}:{cluster.scheduler.http_server.port}/status")
+    client = stack.enter_context(Client(cluster, set_as_default=False))
+    return Workers(client, progress, jobs.check_alive if jobs else None)
+
+
+def _local_cluster(settings: ClusterSettings, scheduler: dict[str, object]) -> LocalCluster:
+    processes = settings.processes or settings.cores or CPU_COUNT
+    return LocalCluster(
+        n_workers=processes,
+        threads_per_worker=max(1, (settings.cores or CPU_COUNT) // processes),
+        memory_limit=settings.memory // processes if settings.memory else "auto",
+        host=LOOPBACK,
+        dashboard_address=None,
+        scheduler_kwargs=scheduler,
+        silence_logs=logging.CRITICAL,
+    )

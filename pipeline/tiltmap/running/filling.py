@@ -1,0 +1,79 @@
+"""Computes the tiles that a store lacks, all variables of a tile together."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.callbacks import Callback
+from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import Task, TaskRef
+from numpy.typing import NDArray
+
+from tiltmap.running.tiles import Tile, TileStore
+
+if TYPE_CHECKING:
+    from tiltmap.running.workers import Workers
+
+
+def fill(
+    store: TileStore,
+    arrays: dict[str, da.Array],
+    tiles: list[Tile],
+    workers: "Workers | None",
+    on_saved: Callable[[], None],
+) -> None:
+    if workers:
+        _fill_from_cluster(store, arrays, tiles, workers, on_saved)
+        return
+    saves = _by_tile(partial(_save, store), arrays, tiles, "save-tile")
+    keys = set(saves.__dask_keys__())
+    with Callback(posttask=lambda key, *_: on_saved() if key in keys else None):
+        saves.compute()
+
+
+def _fill_from_cluster(
+    store: TileStore,
+    arrays: dict[str, da.Array],
+    tiles: list[Tile],
+    workers: "Workers",
+    on_saved: Callable[[], None],
+) -> None:
+    """Tiles come back to be saved here, as a worker may not see the output folder."""
+    bundles = _by_tile(_bundle, arrays, tiles, "tile")
+    tile_of = dict(zip(bundles.__dask_keys__(), tiles, strict=True))
+    graph = bundles.__dask_optimize__(bundles.dask, list(tile_of))
+    futures = workers.client.get(graph, list(tile_of), sync=False)
+    try:
+        for future in workers.finished(futures):
+            store.save(tile_of[future.key], future.result())
+            future.release()
+            on_saved()
+    finally:
+        # The caller's own client lives on, and must not go on computing after a failure.
+        for future in futures:
+            future.release()
+
+
+def _by_tile(
+    function: Callable[..., Any], arrays: dict[str, da.Array], tiles: list[Tile], label: str
+) -> da.Array:
+    """One chunk a tile, of `function(tile, *blocks)`. One graph, so shared work is done once."""
+    name = f"{label}-{tokenize(function, [array.name for array in arrays.values()], tiles)}"
+    layer = {}
+    for index, tile in enumerate(tiles):
+        blocks = [TaskRef((a.name, *(0,) * (a.ndim - 2), *tile)) for a in arrays.values()]
+        layer[name, index] = Task((name, index), function, tile, *blocks)
+    graph = HighLevelGraph.from_collections(name, layer, list(arrays.values()))
+    return da.Array(graph, name, ((1,) * len(tiles),), meta=np.empty(0, bool))
+
+
+def _save(store: TileStore, tile: Tile, *blocks: NDArray[Any]) -> NDArray[np.bool_]:
+    store.save(tile, blocks)
+    return np.ones(1, bool)
+
+
+def _bundle(tile: Tile, *blocks: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+    return blocks

@@ -1,0 +1,50 @@
+"""Whether two results are the same, found without computing them.
+
+Dask names an array after everything that went into it. Attributes are no guide, as they survive a
+user's edits to the values.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dask.base import tokenize
+
+from tiltmap._version import __version__
+from tiltmap.geography.shapes import Overlays
+
+
+def result_token(result: xr.Dataset) -> str:
+    """Equal in every process for the same data, settings and tiltmap version."""
+    variables = {str(name): _describe(variable) for name, variable in result.variables.items()}
+    return tokenize(__version__, sorted(variables.items()))
+
+
+def overlays_token(overlays: Overlays) -> str:
+    zones = [(zone.name, zone.geometry.wkb) for zone in overlays.zones]
+    return tokenize(repr((zones, overlays.sites)))
+
+
+def holds(path: Path, result: xr.Dataset) -> bool:
+    """Whether a NetCDF file has the same variables as `result`, with the same values."""
+    with xr.open_dataset(path) as saved:
+        # Chunked, as the file may be larger than memory.
+        pieces = {"sky": 1, "lat": 512}
+        one, other = (
+            data.reset_coords().chunk(
+                {dim: size for dim, size in pieces.items() if dim in data.dims}
+            )
+            for data in (saved, result)
+        )
+        return one.equals(other)
+
+
+def _describe(variable: xr.Variable) -> tuple[Any, ...]:
+    if variable.chunks:
+        return variable.dims, variable.data.name
+    if variable.dtype.kind in "OSTU":
+        return variable.dims, repr(variable.values.tolist())
+    # A piece at a time, as a reopened file may be larger than memory.
+    pieces = (variable[index] for index in np.ndindex(variable.shape[:-3]))
+    return variable.dims, [tokenize(np.array(piece.values, order="C")) for piece in pieces]

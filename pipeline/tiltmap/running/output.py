@@ -1,0 +1,176 @@
+"""`write`: from a result to a folder of files."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from tiltmap.errors import InputError, TiltmapError
+from tiltmap.geography.shapes import Overlays
+from tiltmap.running.disk import reason, writing_to
+from tiltmap.running.errors import ClusterError
+from tiltmap.running.filling import fill
+from tiltmap.running.folder import OutputFolder, claim
+from tiltmap.running.identity import holds, overlays_token, result_token
+from tiltmap.running.progress import Progress
+from tiltmap.running.schedulers import computing, local_threads
+from tiltmap.running.soundness import restore_form, with_warnings
+from tiltmap.running.tiles import TileStore, tiled
+from tiltmap.settings.base import did_you_mean
+from tiltmap.settings.computing import ComputeSettings
+from tiltmap.settings.config import own_values
+from tiltmap.settings.writing import WriteSettings
+from tiltmap.writers.formats import writer_for
+
+# The names that are known before a writer runs, so that a file in the way is found at once.
+_KNOWN_FILES = {"netcdf": "tiltmap.nc", "html": "atlas.html"}
+
+
+def write(
+    result: xr.Dataset,
+    out: str | os.PathLike[str] = "outputs",
+    *,
+    encoding: str | None = None,
+    **settings: Any,
+) -> list[Path]:
+    """Compute a result once, write it to the folder `out`, and return the files' paths.
+
+    The files appear whole or not at all, and the same call resumes after an interruption.
+    `settings` are `formats`, `overwrite`, `zones`, `zone_name` and `sites` (a table in the text
+    `encoding`), and one of `workers`, `scheduler` and `cluster`. With none of those three, the
+    active Dask client or scheduler computes.
+    """
+    known = [*WriteSettings.model_fields, *ComputeSettings.model_fields]
+    for key in settings:
+        if key not in known:
+            raise InputError(f"Unknown setting '{key}'.{did_you_mean(key, known)}")
+    writing = WriteSettings.of(own_values(WriteSettings, settings) | {"out": out})
+    where = ComputeSettings.of(own_values(ComputeSettings, settings))
+    overlays = read_overlays(writing, encoding)
+    with claim(writing.out) as folder:
+        run = Run(folder, overlays, writing, where)
+        with run.written(result) as (files, _):
+            return files
+
+
+def read_overlays(writing: WriteSettings, encoding: str | None) -> Overlays:
+    # GeoPandas is slow to import, and most runs have no zones.
+    overlays = Overlays()
+    if writing.zones:
+        from tiltmap.geography.zones import read_zones
+
+        overlays = overlays._replace(zones=read_zones(writing.zones, writing.zone_name))
+    elif writing.zone_name:
+        raise InputError("--zone-name names a field of the --zones file. Give that file too.")
+    if writing.sites:
+        from tiltmap.geography.sites import read_sites
+
+        overlays = overlays._replace(sites=read_sites(writing.sites, encoding))
+    return overlays
+
+
+@dataclass(frozen=True)
+class Run:
+    """The way of one result into a folder that has been claimed."""
+
+    folder: OutputFolder
+    overlays: Overlays
+    writing: WriteSettings
+    where: ComputeSettings
+    progress: Progress = field(default_factory=Progress)
+
+    @contextmanager
+    def written(self, result: xr.Dataset) -> Iterator[tuple[list[Path], xr.Dataset]]:
+        """Publish `result`. Gives its files, and its values, which last as long as the block."""
+        whole = restore_form(result)
+        token = result_token(whole)
+        identity = self._identity(whole, token)
+        known = [_KNOWN_FILES[name] for name in self.writing.formats if name in _KNOWN_FILES]
+        with writing_to(self.folder.path):
+            self.folder.check(identity, self.writing.overwrite, known)
+        computed = self._compute(whole, token)
+        with local_threads(self.where.workers):
+            self._stage(computed)
+            with writing_to(self.folder.path):
+                files = self.folder.publish(identity, self.writing.overwrite)
+            try:
+                yield files, computed
+            finally:
+                self._drop_tiles()
+
+    def _compute(self, result: xr.Dataset, token: str) -> xr.Dataset:
+        """The checked result, backed by its tiles. Tiles stay after a failure, for the next run."""
+        try:
+            store = self._fill_tiles(result, token)
+            with local_threads(self.where.workers):
+                return with_warnings(store.backing(result) if store else result)
+        except InputError as error:
+            # Mending the data or the settings makes other tiles.
+            if not isinstance(error, ClusterError):
+                self._drop_tiles()
+            raise
+
+    def _fill_tiles(self, result: xr.Dataset, token: str) -> TileStore | None:
+        arrays = tiled(result)
+        if not arrays:
+            return None
+        with writing_to(self.folder.path):
+            store = TileStore.open(self.folder.tiles, arrays, token)
+            missing = store.missing()
+        total = len(store.tiles)
+        if kept := total - len(missing):
+            self.progress.note(f"Resuming: {kept} of {total} tiles are already computed.")
+        done = count(kept)
+
+        def report() -> None:
+            self.progress.step("Computing tiles", next(done), total)
+
+        if missing:
+            with computing(self.where, result.attrs.get("inputs", ""), self.progress) as workers:
+                report()
+                fill(store, arrays, missing, workers, report)
+        return store
+
+    def _stage(self, result: xr.Dataset) -> None:
+        for name in self.writing.formats:
+            writer = writer_for(name)
+            self.progress.step(f"Writing {name}", 0, 1)
+            try:
+                writer(result.copy(), self.folder.staging, self.overlays)
+            except OSError as error:
+                raise TiltmapError(
+                    f"Could not write {name} to {self.folder.path}: {reason(error)}. Earlier"
+                    " results are unchanged. Check for free space; the same command resumes."
+                ) from error
+            self.progress.step(f"Writing {name}", 1, 1)
+
+    def _identity(self, result: xr.Dataset, token: str) -> str:
+        """The tokens of the result and of the overlays. A reopened result keeps its old one."""
+        overlays = overlays_token(self.overlays)
+        identity = f"{token} {overlays}"
+        netcdf, earlier = self.folder.path / _KNOWN_FILES["netcdf"], self.folder.earlier()
+        source = result.encoding.get("source")
+        if (
+            not source
+            or netcdf.name not in earlier.files
+            or Path(source).resolve() != netcdf.resolve()
+        ):
+            return identity
+        if earlier.files[netcdf.name].fits(netcdf) and holds(netcdf, result):
+            identity = f"{earlier.identity.partition(' ')[0]} {overlays}"
+        if identity != earlier.identity and "netcdf" not in self.writing.formats:
+            raise InputError(
+                f"The result was read from {netcdf} and has other values, zones or sites than the"
+                " one there, whose files would be removed. Add netcdf to the formats, or write to"
+                " another folder."
+            )
+        return identity
+
+    def _drop_tiles(self) -> None:
+        shutil.rmtree(self.folder.tiles, ignore_errors=True)

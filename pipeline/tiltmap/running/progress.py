@@ -1,0 +1,11 @@
+"""How a run tells of its progress, without knowing who listens."""
+
+
+class Progress:
+    """Shows nothing. The command line has subclasses that do."""
+
+    def step(self, stage: str, done: int, total: int) -> None:
+        """`done` of the `total` parts of `stage` are finished."""
+
+    def note(self, text: str) -> None:
+        """Something that the user would want to know while waiting."""

@@ -1,0 +1,57 @@
+"""Where Dask computes: local threads, a running scheduler, or a cluster started for the purpose."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, Any
+
+import dask
+from dask.base import get_scheduler
+from dask.system import CPU_COUNT
+
+from tiltmap.errors import TiltmapError
+from tiltmap.running.progress import Progress
+from tiltmap.settings.computing import ComputeSettings
+
+if TYPE_CHECKING:
+    from tiltmap.running.workers import Workers
+
+
+@contextmanager
+def computing(
+    settings: ComputeSettings, inputs: str = "", progress: Progress | None = None
+) -> Iterator["Workers | None"]:
+    """Make Dask compute where `settings` say within the block; if they do not, where it does now.
+
+    Gives the workers if they are a cluster's. `inputs` is the Dataset's attribute of that name,
+    from which a failure is explained when a worker cannot see a file.
+    """
+    try:
+        if settings.workers:
+            with local_threads(settings.workers):
+                yield None
+        elif settings.scheduler or settings.cluster or _active_client():
+            # dask.distributed is slow to import, and most runs do without it.
+            from tiltmap.running.clusters import connect
+
+            with (
+                connect(settings, _active_client(), progress or Progress()) as workers,
+                workers.watching(inputs.splitlines()),
+                dask.config.set(scheduler=workers.get),
+            ):
+                yield workers
+        else:
+            yield None
+    except MemoryError:
+        raise TiltmapError("There is not enough memory. Try fewer --workers.") from None
+
+
+def local_threads(count: int | None) -> AbstractContextManager[Any]:
+    """Compute on this machine. Writers size their own thread pools by the same `num_workers`."""
+    count = count or dask.config.get("num_workers", None) or CPU_COUNT
+    return dask.config.set(scheduler="threads", num_workers=count, pool=None)
+
+
+def _active_client() -> Any:
+    """The caller's client, if Dask would compute on one."""
+    owner = getattr(get_scheduler(), "__self__", None)
+    return owner if hasattr(owner, "scheduler_info") else None

@@ -1,0 +1,111 @@
+"""Checks on a result: that it has the form of one, and that it holds values."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tiltmap.errors import InputError, TiltmapWarning
+from tiltmap.vocabulary import MONTH_NAMES, VARIABLES
+
+_AXES = ("sky", "month", "season", "adjustments", "lat", "lon")
+_BAND_CELLS = 200_000
+
+
+def restore_form(result: Any) -> xr.Dataset:
+    """The result with the axes that a selection such as `sel(sky="clear")` dropped or reversed."""
+    if not isinstance(result, xr.Dataset) or not {"lat", "lon"} <= set(result.coords):
+        raise InputError("write takes the Dataset that tiltmap.optimize returns, or a part of it.")
+    if "time" in result.dims:
+        raise InputError("This is radiation, not a result. Pass it through tiltmap.optimize first.")
+    if not set(VARIABLES) & set(result.data_vars):
+        raise InputError("The Dataset has none of a result's variables, such as tilt or gain.")
+    if empty := [str(dim) for dim, size in result.sizes.items() if not size]:
+        raise InputError(f"The selection is empty along {empty[0]}. Slices go from low to high.")
+    dropped = [axis for axis in _AXES if axis in result.coords and not result[axis].ndim]
+    restored = result.drop_vars(dropped).assign_coords(
+        {axis: result[axis].variable.set_dims(axis) for axis in dropped}
+    )
+    for name in [name for name in VARIABLES if name in result.data_vars]:
+        dims = (*VARIABLES[name].dims, "lat", "lon")
+        if set(result[name].dims) != set(dims) - set(dropped):
+            raise InputError(f"{name} has the dimensions {result[name].dims}, and needs {dims}.")
+        if result[name].dims != dims:
+            restored[name] = result[name].variable.set_dims(dims)
+    unsorted = [axis for axis in ("lat", "lon") if (np.diff(restored[axis]) < 0).any()]
+    restored = restored.sortby(unsorted) if unsorted else restored
+    restored.encoding = result.encoding
+    return restored
+
+
+def with_warnings(result: xr.Dataset) -> xr.Dataset:
+    """Refuse a result with no value at all. Warn of months that have none, and record it."""
+    gaps, earlier = _gaps(result), result.attrs.get("warnings", "").splitlines()
+    if not gaps or gaps in earlier:
+        return result
+    warnings.warn(gaps, TiltmapWarning, stacklevel=2)
+    return result.assign_attrs(warnings="\n".join([*earlier, gaps]))
+
+
+def _gaps(result: xr.Dataset) -> str | None:
+    # Unlike tilt and gain, poa has a value in polar night.
+    if "poa" not in result:
+        return None
+    months = result["month"].values
+    found, has_year = np.zeros(len(months), bool), "poa_annual" not in result
+    for band in _bands(result):
+        found |= band["poa"].notnull().any(("sky", "lat", "lon")).values
+        has_year = has_year or bool(band["poa_annual"].notnull().any())
+        if found.all() and has_year:
+            return None
+    coverage = _best_coverage(result)
+    if not found.any():
+        raise InputError(f"The result is empty. {_why_empty(result, coverage)}")
+    if found.all():
+        return "No cell has a result for every month, so there is none for the year."
+    names = ", ".join(MONTH_NAMES[month - 1] for month in months[~found])
+    year = "" if has_year else ", so none for the year or a season that needs them"
+    return f"There is no result for {names}{year}. {_why_missing(result, coverage[~found])}"
+
+
+def _bands(result: xr.Dataset) -> Iterator[xr.Dataset]:
+    """Strips of rows. Nearly every result passes on the first that holds land."""
+    heights = result["poa"].variable.chunksizes.get("lat")
+    rows = heights[0] if heights else max(1, _BAND_CELLS // result.sizes["lon"])
+    for start in range(0, result.sizes["lat"], rows):
+        yield result.isel(lat=slice(start, start + rows))
+
+
+def _best_coverage(result: xr.Dataset) -> np.ndarray:
+    if "coverage" not in result:
+        return np.zeros(result.sizes["month"])
+    return result["coverage"].fillna(0).max(("lat", "lon")).values
+
+
+def _why_empty(result: xr.Dataset, coverage: np.ndarray) -> str:
+    if coverage.any():
+        return _why_missing(result, coverage)
+    return (
+        "The input has no daylight value in this area: it may be all sea, masked or missing."
+        " Check --bbox (the order is W S E N), or see what `tiltmap inspect` finds."
+    )
+
+
+def _why_missing(result: xr.Dataset, coverage: np.ndarray) -> str:
+    """Why the months with these best coverages have no result."""
+    settings = json.loads(result.attrs.get("settings", "{}"))
+    best, needed = float(coverage.max()), settings.get("min_coverage", 1)
+    if not best:
+        return "The input has no values for them."
+    if best >= needed:
+        return (
+            "No day is of the chosen --sky." if settings.get("classify_days") else "All is masked."
+        )
+    enough = np.floor(best * 1000) / 1000 or best / 2
+    return (
+        f"The input covers at most {best:.1%} of such a month's daylight, and {needed:.0%} is"
+        f" needed. Add data, or accept a rougher answer with --min-coverage {enough:.3g}."
+    )

@@ -1,0 +1,143 @@
+"""The finished tiles of a lazy result, kept on disk so that a killed run can resume."""
+
+import math
+import shutil
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from dask.base import tokenize
+from dask.task_spec import Task
+from numpy.typing import NDArray
+
+from tiltmap.running.disk import writing_to
+
+Tile = tuple[int, int]
+"""A tile's row and column."""
+
+IN_MEMORY_BYTES = 256_000_000
+_CHECKSUM_BYTES = 4
+
+
+class Part(NamedTuple):
+    """One variable's share of every tile."""
+
+    name: str
+    leading: tuple[int, ...]
+    """Its shape before lat and lon."""
+    dtype: np.dtype[Any]
+
+    @property
+    def cell_bytes(self) -> int:
+        return math.prod(self.leading) * self.dtype.itemsize
+
+
+def tiled(result: xr.Dataset) -> dict[str, da.Array]:
+    """The lazy gridded variables, chunked alike in lat and lon, which come last, and no other way.
+
+    A result straight from `optimize` already is, and passes unchanged.
+    """
+    lazy = {
+        str(name): variable.variable.transpose(..., "lat", "lon").data
+        for name, variable in result.data_vars.items()
+        if variable.chunks and {"lat", "lon"} <= set(variable.dims)
+    }
+    if not lazy:
+        return {}
+    grid = max(lazy.values(), key=lambda array: array.size).chunks[-2:]
+    return {name: lazy[name].rechunk((*lazy[name].shape[:-2], *grid)) for name in sorted(lazy)}
+
+
+@dataclass(frozen=True)
+class TileStore:
+    """One file a tile: the raw values of each variable in turn, then a checksum."""
+
+    folder: Path
+    parts: tuple[Part, ...]
+    heights: tuple[int, ...]
+    widths: tuple[int, ...]
+
+    @classmethod
+    def open(cls, root: Path, arrays: dict[str, da.Array], token: str) -> Self:
+        """The store below `root` for the result with this token. Those of other results go."""
+        parts = tuple(Part(name, array.shape[:-2], array.dtype) for name, array in arrays.items())
+        heights, widths = arrays[parts[0].name].chunks[-2:]
+        folder = root.absolute() / tokenize(token, parts, heights, widths)
+        folder.mkdir(parents=True, exist_ok=True)
+        for other in root.iterdir():
+            if other.name != folder.name:
+                shutil.rmtree(other, ignore_errors=True)
+        return cls(folder, parts, heights, widths)
+
+    @property
+    def tiles(self) -> list[Tile]:
+        return list(product(range(len(self.heights)), range(len(self.widths))))
+
+    def missing(self) -> list[Tile]:
+        return [tile for tile in self.tiles if not self._is_whole(tile)]
+
+    def save(self, tile: Tile, blocks: Sequence[NDArray[Any]]) -> None:
+        """Keep a tile. It is not flushed: the checksum exposes what a kill or a power cut loses."""
+        checksum = 0
+        with writing_to(self.folder), self._path(tile).open("wb") as file:
+            for part, block in zip(self.parts, blocks, strict=True):
+                values = np.ascontiguousarray(block, part.dtype)
+                checksum = zlib.crc32(values.data, checksum)
+                file.write(values.data)
+            file.write(checksum.to_bytes(_CHECKSUM_BYTES))
+
+    def backing(self, result: xr.Dataset) -> xr.Dataset:
+        """`result` with its values taken from the tiles, and in memory if they are few."""
+        backed = result.copy()
+        for part in self.parts:
+            variable = result[part.name].variable.transpose(..., "lat", "lon")
+            backed[part.name] = variable.copy(data=self._array(part))
+        return backed.load() if backed.nbytes <= IN_MEMORY_BYTES else backed
+
+    def _array(self, part: Part) -> da.Array:
+        """Chunked by tile and by sky, so that a writer which takes one sky reads no other."""
+        split, whole = part.leading[:-1], part.leading[-1:]
+        chunks = (*((1,) * size for size in split), *whole, self.heights, self.widths)
+        name = f"{part.name}-{tokenize(self.folder)}"
+        before = sum(other.cell_bytes for other in self.parts[: self.parts.index(part)])
+        graph = {}
+        for tile in self.tiles:
+            shape = (*(1 for _ in split), *whole, *self._extent(tile))
+            for count, index in enumerate(np.ndindex(split)):
+                offset = self._cells(tile) * before + count * math.prod(shape) * part.dtype.itemsize
+                key = (name, *index, *(0 for _ in whole), *tile)
+                graph[key] = Task(key, _read, self._path(tile), offset, shape, part.dtype)
+        return da.Array(
+            graph,
+            name,
+            chunks,
+            meta=np.empty((0,) * len(chunks), part.dtype),
+            shape=(*part.leading, sum(self.heights), sum(self.widths)),
+        )
+
+    def _path(self, tile: Tile) -> Path:
+        return self.folder / f"{tile[0]}-{tile[1]}.tile"
+
+    def _extent(self, tile: Tile) -> tuple[int, int]:
+        return self.heights[tile[0]], self.widths[tile[1]]
+
+    def _cells(self, tile: Tile) -> int:
+        return math.prod(self._extent(tile))
+
+    def _is_whole(self, tile: Tile) -> bool:
+        path = self._path(tile)
+        size = self._cells(tile) * sum(part.cell_bytes for part in self.parts)
+        if not path.is_file() or path.stat().st_size != size + _CHECKSUM_BYTES:
+            return False
+        content = memoryview(path.read_bytes())
+        return zlib.crc32(content[:size]) == int.from_bytes(content[size:])
+
+
+def _read(path: Path, offset: int, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    return np.fromfile(path, dtype, math.prod(shape), offset=offset).reshape(shape)

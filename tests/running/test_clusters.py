@@ -1,0 +1,185 @@
+"""Real schedulers and worker processes, all on loopback."""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import tiltmap
+from support.results import make_result
+from support.running import ENVIRONMENT, PATIENCE, TILES, assert_same_values, snapshot, wait_until
+from tiltmap.errors import TiltmapError
+from tiltmap.running import clusters
+from tiltmap.running.schedulers import computing
+from tiltmap.settings.computing import ComputeSettings
+
+
+def scheduler_alone():
+    return LocalCluster(
+        n_workers=0,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@contextmanager
+def worker(cluster, cwd=None, path=""):
+    """A worker as a user starts one. `path` comes first among the places that it imports from."""
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+    options = ["--no-nanny", "--nthreads=1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    places = os.pathsep.join(filter(None, [str(path), ENVIRONMENT["PYTHONPATH"]]))
+    process = subprocess.Popen(
+        [*command, *options, "--host=127.0.0.1"],
+        cwd=cwd,
+        env=ENVIRONMENT | {"PYTHONPATH": places},
+        stderr=subprocess.DEVNULL,
+    )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def elsewhere(tmp_path_factory):
+    """The shared worker's working folder, where a relative path means another file."""
+    return tmp_path_factory.mktemp("worker")
+
+
+@pytest.fixture(scope="module")
+def address(elsewhere):
+    with scheduler_alone() as cluster, worker(cluster, elsewhere):
+        wait_until(lambda: cluster.scheduler.workers)
+        yield cluster.scheduler_address
+
+
+def test_a_running_scheduler_gives_the_local_result(run, address, probe, out):
+    assert run("--scheduler", address).status == 0
+    assert probe.calls() == list(range(TILES))
+    assert_same_values(out, make_result())
+
+
+def test_real_radiation_gives_the_local_result_too(cli, address, out):
+    bbox = (43, 32, 45, 34)
+    outcome = cli("run", "--bbox", *bbox, "--out", out, "--formats=netcdf", "--scheduler", address)
+    assert outcome.status == 0
+    assert_same_values(out, tiltmap.optimize(tiltmap.open_radiation(bbox=bbox)).compute())
+
+
+def test_the_callers_client_computes_and_stays_open(address, probe, out):
+    with Client(address) as client:
+        probe.hold()
+        with ThreadPoolExecutor() as pool:
+            writing = pool.submit(tiltmap.write, probe.result(), out, formats="netcdf")
+            held = probe.held_process()
+            probe.release()
+            writing.result()
+        assert [held] == list(client.run(os.getpid).values())
+    assert_same_values(out, make_result())
+
+
+def test_other_commands_compute_on_the_workers(address, probe):
+    with computing(ComputeSettings(scheduler=address)) as workers:
+        found = probe.result().compute()
+        assert workers.client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1]
+    assert found.equals(make_result())
+
+
+def test_an_input_error_on_a_worker_is_exit_2_with_its_message(run, address, probe, out):
+    probe.fail()
+    outcome = run("--scheduler", address)
+    assert (outcome.status, out.exists()) == (2, False)
+    assert outcome.err.endswith("Error: bad.nc is cut short.\n")
+
+
+def test_a_worker_that_cannot_see_the_input_is_named(run, address, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "here.nc").touch()
+    outcome = run("--scheduler", address, inputs="here.nc", reads="here.nc")
+    assert outcome.status == 2
+    assert "cannot see the input here.nc" in outcome.err
+    # A table is read before the work is sent, so the workers do without it.
+    assert run("--scheduler", address, inputs="here.nc").status == 0
+
+
+def test_a_worker_that_sees_another_file_is_refused(run, address, elsewhere, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "both.nc").write_text("new")
+    (elsewhere / "both.nc").write_text("older")
+    outcome = run("--scheduler", address, inputs="both.nc")
+    assert outcome.status == 2
+    assert "sees another file at both.nc" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("package", "words"),
+    [
+        ("raise ModuleNotFoundError('No module named tiltmap')", "lacks tiltmap"),
+        ("__version__ = '0.0.1'", "has tiltmap 0.0.1"),
+    ],
+)
+def test_a_worker_with_the_wrong_package_is_named(run, tmp_path, out, package, words):
+    (tmp_path / "tiltmap.py").write_text(package)
+    with scheduler_alone() as cluster, worker(cluster, path=tmp_path):
+        outcome = run("--scheduler", cluster.scheduler_address)
+    assert (outcome.status, out.exists()) == (2, False)
+    assert words in outcome.err
+
+
+def test_an_unreachable_scheduler_is_one_message(run, out, monkeypatch):
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        outcome = run("--scheduler", f"127.0.0.1:{closed.getsockname()[1]}")
+    assert (outcome.status, out.exists()) == (2, False)
+    assert "Cannot reach a Dask scheduler at 127.0.0.1:" in outcome.err
+
+
+def test_a_lost_scheduler_is_one_message_and_keeps_the_tiles(probe, out):
+    probe.hold()
+    with scheduler_alone() as cluster, worker(cluster), ThreadPoolExecutor() as pool:
+        settings = {"formats": "netcdf", "scheduler": cluster.scheduler_address}
+        writing = pool.submit(tiltmap.write, probe.result(), out, **settings)
+        probe.held_process()
+        wait_until(lambda: list(out.rglob("*.tile")))
+        cluster.close()
+        with pytest.raises(TiltmapError, match="scheduler was lost"):
+            writing.result(PATIENCE)
+    assert any(name.endswith(".tile") for name in snapshot(out))
+
+
+def test_a_local_cluster_is_on_loopback_and_outlives_a_killed_worker(start, probe, out, tmp_path):
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    (tmp_path / "job.toml").write_text(f"[cluster]\ncores = 2\ndashboard = {port}")
+    probe.hold()
+    command = psutil.Process((process := start("--config", tmp_path / "job.toml")).pid)
+    victim = psutil.Process(probe.held_process())
+    listening = [
+        connection.laddr
+        for member in (command, *command.children(recursive=True))
+        for connection in member.net_connections()
+        if connection.status == psutil.CONN_LISTEN
+    ]
+    assert {place.ip for place in listening} == {"127.0.0.1"}
+    assert port in {place.port for place in listening}
+
+    assert victim in command.children()
+    victim.kill()
+    probe.release()
+    _, messages = process.communicate(timeout=PATIENCE)
+    assert process.returncode == 0
+    assert "Traceback" not in messages
+    assert len(probe.calls()) > TILES
+    assert_same_values(out, make_result())
