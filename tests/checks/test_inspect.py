@@ -57,7 +57,7 @@ def test_json_has_each_months_coverage_and_mean(cli):
     _, february, march, *_, december = report["months"]
     assert february["coverage"] * february["time_covered"] == pytest.approx(0.75, abs=0.02)
     assert (march["coverage"], march["time_covered"]) == (1, 1)
-    assert march["ghi"] == pytest.approx(monthly[2], abs=0.001)
+    assert march["ghi"] == pytest.approx(monthly[2], rel=0.003)
     assert december["time_covered"] < 0.01
     assert (report["step"], report["findings"], report["refusal"]) == ("hour", [], None)
 

@@ -97,8 +97,8 @@ def test_the_offset_counts_from_the_clock_that_was_used(year):
 
 
 def test_a_half_hour_zone_or_a_whole_one_with_another_label(year):
-    message = refusal(late(year, 2.5))
-    assert "--clock +02:30 or --clock +03:00 --time-label middle" in message
+    message = refusal(late(year, 3.5))
+    assert "--clock +03:30 or --clock +04:00 --time-label middle" in message
 
 
 def test_summer_time(year):
@@ -150,6 +150,13 @@ def test_west_written_as_east(year):
     assert "wrong sign: try --at 36.1 -79.95" in refusal(year.assign_coords(lon=-year.lon))
 
 
+@pytest.mark.parametrize(("shift", "label"), [(1, "end"), (-1, "start")])
+def test_monthly_means_under_the_next_or_last_month(year, shift, label):
+    monthly = means(year[["ghi"]], "M")
+    moved = monthly.copy(data={"ghi": np.roll(monthly["ghi"].values, shift)})
+    assert f"--time-label {label}" in doubt(moved)
+
+
 def test_months_in_alphabetical_order():
     monthly = means(typical_year("sand_point")[["ghi"]], "M")
     order = np.argsort([str(month) for month in range(1, 13)])
@@ -160,8 +167,22 @@ def test_nothing_but_missing_values(year):
     assert "every value of the global radiation is missing" in refusal(times(year, np.nan))
 
 
+def test_nothing_but_zeros(year):
+    assert "0 throughout" in refusal(times(year, 0))
+
+
 def test_a_month_of_zeros(year):
     assert "in 2001-03" in doubt(times(year, np.arange(8760) // 24 // 45 != 1))
+
+
+def test_ten_days_of_zeros(year):
+    assert "are 0 with the sun high" in doubt(times(year, np.arange(8760) // 240 != 13))
+
+
+def test_a_code_that_could_be_sunlight(year):
+    coded = year[["ghi"]].copy(deep=True)
+    coded["ghi"][3000:3300] = 999
+    assert "999 may be a code for missing data" in refusal(coded)
 
 
 def test_a_code_for_missing_data(year):

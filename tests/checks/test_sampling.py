@@ -84,6 +84,13 @@ def test_one_cell_of_land_is_found(joules, chunks, island):
     assert store.unpacked < 0.3 * prod(SHAPE)
 
 
+def test_a_sea_of_zeros_is_doubted_and_not_refused():
+    grid = spread(typical_year("greensboro"), *SHAPE[1:])
+    grid["ghi"][:, :, :15] = 0
+    with pytest.warns(TiltmapWarning, match="sea may be written as 0"):
+        check_against_sun(chunked(grid, lon=15), Peek(Store(grid, None).read)).compute()
+
+
 def test_a_record_whose_later_months_are_empty(joules):
     store = Store(times(joules, np.where(np.arange(8760) < 2000, 1, np.nan)), None)
     with pytest.raises(InputError, match="--units J/m2"):

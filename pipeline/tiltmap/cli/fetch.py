@@ -3,12 +3,11 @@
 from datetime import date
 from itertools import count
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from tiltmap.cli.console import messages, results
-from tiltmap.cli.options import flags_for
 from tiltmap.errors import InputError
 from tiltmap.settings.reading import ReadSettings
 
@@ -22,9 +21,15 @@ app = typer.Typer(help="Download radiation from a provider.", no_args_is_help=Tr
 
 
 @app.command(epilog=EXAMPLES)
-@flags_for(ReadSettings, without=set(ReadSettings.model_fields) - {"bbox", "country"})
 def power(
     years: Annotated[tuple[int, int], typer.Option(metavar="A B", help="First and last year.")],
+    bbox: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(metavar="W S E N", help=ReadSettings.model_fields["bbox"].description),
+    ] = None,
+    country: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Take the extent of this country.")
+    ] = None,
     daily: Annotated[bool, typer.Option("--daily", help="Daily means, not monthly.")] = False,
     out: Annotated[Path, typer.Option(metavar="FILE", help="NetCDF to write.")] = Path("power.nc"),
     overwrite: Annotated[
@@ -44,7 +49,6 @@ def power(
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="Longest wait for one reply.")
     ] = 180,
-    **flags: Any,
 ) -> None:
     """Download NASA POWER's global and diffuse radiation and albedo, at 1°, into one NetCDF."""
     from platformdirs import user_cache_path
@@ -56,7 +60,7 @@ def power(
     from tiltmap.sources.power_api.plan import Plan
     from tiltmap.sources.power_api.service import Service
 
-    box = asked_box(ReadSettings.of(flags), 0, 0)
+    box = asked_box(ReadSettings.of({"bbox": bbox, "country": country}), 0, 0)
     if box is None:
         raise InputError("Say where, with --bbox W S E N or --country NAME.")
     today = date.today()

@@ -1,9 +1,12 @@
 """The last stage of opening an input."""
 
+import warnings
+
 import xarray as xr
 
+from tiltmap.errors import TiltmapWarning
 from tiltmap.sources.checks.deferred import checked_when_computed
-from tiltmap.sources.checks.examine import announce, examine
+from tiltmap.sources.checks.examine import doubts_of, examine
 from tiltmap.sources.checks.peek import Peek
 from tiltmap.sources.checks.remedies import Understanding
 from tiltmap.sources.checks.sampling import quantities, take_sample
@@ -23,7 +26,9 @@ def check_against_sun(radiation: xr.Dataset, peek: Peek | None = None) -> xr.Dat
     checked = radiation.drop_vars(["dni", "bhi"] if "dhi" in radiation else [], errors="ignore")
     if sample is not None:
         read = Understanding.of(radiation)
-        if doubts := announce(examine(sample, read), read.name):
+        if doubts := doubts_of(examine(sample, read), read.name):
+            for doubt in doubts:
+                warnings.warn(doubt, TiltmapWarning, stacklevel=4)
             earlier = radiation.attrs.get("warnings", "").splitlines()
             return checked.assign_attrs(warnings="\n".join(earlier + doubts))
     elif lazy:

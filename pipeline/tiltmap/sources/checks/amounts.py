@@ -14,7 +14,9 @@ from tiltmap.sources.checks.sample import Sample
 
 MARGIN = 10.0
 HIGHEST_FLUX = 2500.0
+ALL_ZERO = "all_zero"
 
+_ZEROS = "Missing values or the sea may be written as 0, which is darkness. Leave them empty."
 _BRIGHT_SUN = 100.0
 """W/m² of `toa` from which clearness means something."""
 
@@ -60,6 +62,10 @@ def too_dark(sample: Sample, read: Understanding) -> Iterator[Finding]:
     sunlit = sample.present & (sample.toa > _BRIGHT_SUN)
     if not sunlit.any():
         return
+    if not sample.ghi[sunlit].any():
+        evidence = f"in {sunlit.sum():,} steps with the sun up"
+        yield Finding(ALL_ZERO, True, "the values are 0 throughout", evidence, _ZEROS)
+        return
     brightest = float(np.quantile(sample.ghi[sunlit] / sample.toa[sunlit], 0.98))
     if sample.year_round:
         impossible, doubtful = 0.15, 0.38 if sample.shows_weather else 0.28
@@ -71,8 +77,8 @@ def too_dark(sample: Sample, read: Understanding) -> Iterator[Finding]:
             "too_dark",
             brightest < impossible,
             "the values are too low throughout",
-            f"{100 * clearness:.2g}% of the light at the top of the atmosphere, where 30 to 75% "
-            "is usual",
+            f"the brightest have {100 * brightest:.2g}% of the light at the top of the atmosphere, "
+            "and a clear sky gives 75%",
             read.unit_remedy(sample, clearness),
         )
 
@@ -96,14 +102,14 @@ def odd_months(sample: Sample) -> Iterator[Finding]:
             whole & (ghi > 0.88 * toa + MARGIN) & (np.abs(sample.lat) < 60),
             False,
             "some months are brighter than the clearest climates",
-            "Check the place (--at) and the order of the months. If the values are for a tilted "
-            f"plane or direct normal, {CHECK_VARIABLE}.",
+            "Check the unit (--units), the place (--at) and the order of the months. If the "
+            f"values are for a tilted plane or direct normal, {CHECK_VARIABLE}.",
         ),
         (
             "dark_month",
             whole & (toa > _BRIGHT_SUN) & (ghi < 0.03 * toa),
             False,
-            "some months, or days on end, have almost no light",
+            "some months have almost no light",
             "Missing values may be written as 0, or part of the record may be in another unit. "
             "Leave such values empty, or read that part alone with --units.",
         ),
@@ -147,12 +153,39 @@ def beyond_the_sun(sample: Sample, read: Understanding) -> Iterator[Finding]:
     if beyond.sum() < 3 or share < 0.01:
         return
     at_night = np.mean(sample.toa[beyond] == 0) > 0.5
+    if np.ptp(sample.ghi[beyond]) == 0 and np.ptp(sample.ghi[sample.present]) > 0:
+        remedy = (
+            f"The value {sample.ghi[beyond][0]:g} may be a code for missing data: leave it empty."
+        )
+    else:
+        remedy = (
+            f"If the values are direct normal, for a tilted plane or not sunlight, "
+            f"{CHECK_VARIABLE}. Else check the unit (--units), the place (--at), the clock "
+            f"(--clock) and the order of day and month (--date-order).{read.differencing_remedy()}"
+        )
     yield Finding(
         "night_light" if at_night else "low_sun",
         bool(share > 0.04),
         "there is light in the night" if at_night else "the light is too strong for a low sun",
         f"{share:.0%} of the lit steps have more than the sun can give",
-        f"If the values are direct normal, for a tilted plane or not sunlight, {CHECK_VARIABLE}. "
-        "Else check the unit (--units), the place (--at), the clock (--clock) and the order of "
-        f"day and month (--date-order).{read.differencing_remedy()}",
+        remedy,
     )
+
+
+def zeros_by_day(sample: Sample) -> Iterator[Finding]:
+    """No cloud is thick enough to give exactly no light with the sun high."""
+    high_sun = sample.present & (sample.toa > (300 if sample.within_day else _BRIGHT_SUN))
+    firsts = sample.steps.month_runs()[:-1]
+    zeros, steps = (
+        np.add.reduceat(mask, firsts, dtype=int).sum(axis=1)
+        for mask in (high_sun & (sample.ghi <= 0), high_sun)
+    )
+    shares = zeros / np.maximum(steps, 1)
+    if shares.max() > 0.12 and zeros[shares.argmax()] >= 3:
+        yield Finding(
+            "zeros_by_day",
+            False,
+            "some values are 0 with the sun high",
+            f"{shares.max():.0%} of those in {sample.months.dates[shares.argmax()]}",
+            _ZEROS,
+        )

@@ -14,9 +14,12 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Alias, Task, TaskRef
 from numpy.typing import NDArray
 
+from tiltmap.errors import TiltmapWarning
 from tiltmap.radiation import Steps
 from tiltmap.sources.checks import sampling
-from tiltmap.sources.checks.examine import announce, examine
+from tiltmap.sources.checks.amounts import ALL_ZERO
+from tiltmap.sources.checks.examine import doubts_of, examine
+from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding
 from tiltmap.sources.checks.sample import Floats, select_steps
 
@@ -84,9 +87,18 @@ class _Tile:
                 for name in pieces[0].values
             }
             sample = sampling.sample_of(self.steps, self.lat, self.lon, cells, values)
-            # Without their figures the tiles' warnings are the same, and Python shows one.
-            announce(examine(sample, self.read), self.read.name, figures=False)
+            self._announce(examine(sample, self.read))
         return chunk
+
+    def _announce(self, findings: list[Finding]) -> None:
+        # One tile may lie wholly in a sea that is written as 0.
+        findings = [f._replace(refused=f.refused and f.check != ALL_ZERO) for f in findings]
+        # Without their figures the tiles' warnings are the same, and Python shows one.
+        for doubt in doubts_of(findings, self.read.name, figures=False):
+            # Unlike Python's own, this one reaches the user from a worker of a cluster.
+            from distributed import warn
+
+            warn(doubt, TiltmapWarning)
 
 
 def _on_cells(piece: _Piece, name: str, cells: NDArray[np.intp]) -> Floats:

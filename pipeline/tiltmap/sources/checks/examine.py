@@ -1,9 +1,8 @@
 """All the checks, in the order in which one fault would set off the next."""
 
-import warnings
 from collections.abc import Iterator
 
-from tiltmap.errors import InputError, TiltmapWarning
+from tiltmap.errors import InputError
 from tiltmap.sources.checks import amounts, components, seasons, timing
 from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding
@@ -20,14 +19,11 @@ def examine(sample: Sample, read: Understanding) -> list[Finding]:
     return findings
 
 
-def announce(findings: list[Finding], name: str, *, figures: bool = True) -> list[str]:
-    """Raise the refusal, if there is one. Else warn of each doubt, and return the warnings."""
+def doubts_of(findings: list[Finding], name: str, *, figures: bool = True) -> list[str]:
+    """Raise the refusal, if there is one. Else give the text of each warning."""
     if findings and findings[-1].refused:
         raise InputError(findings[-1].message(name))
-    doubts = [finding.message(name, figures=figures) for finding in findings]
-    for doubt in doubts:
-        warnings.warn(doubt, TiltmapWarning, stacklevel=2)
-    return doubts
+    return [finding.message(name, figures=figures) for finding in findings]
 
 
 def _findings(sample: Sample, read: Understanding) -> Iterator[Finding]:
@@ -37,10 +33,10 @@ def _findings(sample: Sample, read: Understanding) -> Iterator[Finding]:
     yield from amounts.too_bright(sample, read)
     yield from amounts.wild_values(sample)
     dark = list(amounts.too_dark(sample, read))
-    misplaced = list(seasons.wrong_place(sample, read))
+    misplaced = list(seasons.wrong_place(sample, read)) or list(seasons.months_shifted(sample))
     yield from dark + misplaced
     yield from timing.off_the_sun(sample, read)
     if not dark and not misplaced:
         yield from amounts.beyond_the_sun(sample, read)
-        yield from amounts.odd_months(sample)
+        yield from list(amounts.odd_months(sample)) or amounts.zeros_by_day(sample)
         yield from components.components_disagree(sample)

@@ -79,7 +79,7 @@ def inspect_radiation(radiation: xr.Dataset, peek: Peek | None) -> Inspection:
         shape={"lat": len(lat), "lon": len(lon)},
         resolution=attrs.get("source_resolution", ""),
         months=[_month(number, steps, sample) for number in range(1, 13)],
-        sample=sample and {"cells": len(sample.lat), "steps": len(sample.ghi)},
+        sample={"cells": len(sample.lat), "steps": len(sample.ghi)} if sample else None,
         assumptions=attrs.get("assumptions", "").splitlines(),
         warnings=attrs.get("warnings", "").splitlines()
         + [finding.message(read.name) for finding in findings if not finding.refused],
@@ -104,10 +104,12 @@ def _month(number: int, steps: Steps, sample: Sample | None) -> Month:
         return Month(number, time_covered, 0.0, None, None)
     daylight = part.toa > 0
     ghi, toa = part.mean(part.ghi), part.mean(part.toa)
+    # By way of the clearness, so that absent nights or noons do not move the mean.
+    daily = ghi / toa * part.mean(part.daily_toa) if toa > 1 else ghi
     return Month(
         number,
         time_covered,
         round(float(part.present[daylight].mean()), 4) if daylight.any() else None,
-        round(ghi * KWH_PER_DAY_PER_WATT, 3),
+        round(daily * KWH_PER_DAY_PER_WATT, 3),
         round(ghi / toa, 3) if toa > 1 else None,
     )

@@ -37,7 +37,7 @@ class Peek(NamedTuple):
             return assemble(blocks, *arguments)
 
         chunks = radiation["ghi"].chunks
-        return cls(read, chunks and tuple(map(max, chunks)))
+        return cls(read, tuple(map(max, chunks)) if chunks else None)
 
     def cost(self, windows: list[Window]) -> int:
         """The number of values that are unpacked to read the windows."""

@@ -24,6 +24,8 @@ _UNITS_OF_DAYS = (
 _USUAL_CLEARNESS = 0.52
 _LABEL_POSITIONS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _LAG_TOLERANCE = 0.25
+_WHOLE_ZONES = tuple(map(float, range(-11, 13)))
+_HALF_ZONES = (-9.5, -3.5, 3.5, 4.5, 5.5, 6.5, 9.5, 10.5)
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,13 @@ class Understanding:
 
     def unit_remedy(self, sample: Sample, clearness: float) -> str:
         """Offer the units in which values of this mean clearness would be ordinary."""
-        likely = self._likely_units(sample, clearness)
-        if likely:
+        if self.differenced and clearness < _USUAL_CLEARNESS:
+            return "They are probably not running totals: drop --accumulated, or check --units."
+        if likely := self._likely_units(sample, clearness):
             cause = f"The unit is probably not {self.unit}: try {_either('--units', likely)}."
         else:
-            cause = "The unit is probably wrong: give the true one with --units."
-        return f"{cause} If it is right, {CHECK_VARIABLE}.{self.differencing_remedy()}"
+            cause = "The unit may be wrong: give the true one with --units."
+        return f"{cause} If it is right, {CHECK_VARIABLE}."
 
     def differencing_remedy(self) -> str:
         return " If they are not running totals, drop --accumulated." if self.differenced else ""
@@ -84,19 +87,17 @@ class Understanding:
         alone = [flag for flag, shift in shifts.items() if abs(shift - lag) <= _LAG_TOLERANCE]
         if self.utc_offset is None:
             return alone
-        # Most zones are whole hours from UTC, and some are half hours.
-        clock = self._clock_option(lag, grain=0.5)
-        if alone or self._clock_option(lag, grain=1):
-            return alone + clock
-        return clock + [
-            f"{whole} {flag}"
+        if alone or self._clock_option(lag, _WHOLE_ZONES):
+            return alone + self._clock_option(lag, _WHOLE_ZONES + _HALF_ZONES)
+        return self._clock_option(lag, _HALF_ZONES) + [
+            f"{clock} {flag}"
             for flag, shift in shifts.items()
-            for whole in self._clock_option(lag - shift, grain=1)
+            for clock in self._clock_option(lag - shift, _WHOLE_ZONES)
         ]
 
-    def _clock_option(self, lag: float, grain: float) -> list[str]:
+    def _clock_option(self, lag: float, zones: tuple[float, ...]) -> list[str]:
         exact = _wrap_hours((self.utc_offset or 0) + lag)
-        offset = round(exact / grain) * grain
+        offset = min(zones, key=lambda zone: abs(zone - exact))
         if abs(offset - exact) > _LAG_TOLERANCE or offset == self.utc_offset:
             return []
         return [f"--clock {Clock.fixed(offset).name.removeprefix('UTC') or 'UTC'}"]
@@ -107,7 +108,7 @@ class Understanding:
         fitting: dict[float, str] = {}
         for unit in candidates:
             would_be = round(clearness * _factor(unit, sample) / used, 3)
-            if 0.25 <= would_be <= 0.82:
+            if 0.25 <= would_be <= 0.82 and would_be != round(clearness, 3):
                 fitting.setdefault(would_be, unit)
         return [fitting[k] for k in sorted(fitting, key=lambda k: abs(k - _USUAL_CLEARNESS))][:2]
 

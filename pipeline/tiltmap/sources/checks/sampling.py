@@ -33,7 +33,7 @@ def quantities(radiation: xr.Dataset) -> list[str]:
 
 
 def take_sample(radiation: xr.Dataset, peek: Peek, share: float = LARGEST_SHARE) -> Sample | None:
-    """A sample, or None if no values are found by unpacking about `share` of the input.
+    """A sample, or None if no light is found by unpacking about `share` of the input.
 
     It has no cells if the whole input was seen, and is empty.
     """
@@ -63,7 +63,8 @@ def _sample(radiation: xr.Dataset, peek: Peek, share: float) -> Sample | None:
         for name in quantities(radiation)
     }
     cells = cells_with_values(values["ghi"], len(wanted))
-    if not len(cells) and values["ghi"].shape != shape:
+    # One place may be sea, written as missing or as 0, and then says nothing of the others.
+    if values["ghi"].shape != shape and not (np.abs(values["ghi"]) > 0).any():
         return None
     lat, lon = radiation["lat"].values[rows], radiation["lon"].values[columns]
     return sample_of(select_steps(steps, wanted), lat, lon, cells, at_cells(values, cells))

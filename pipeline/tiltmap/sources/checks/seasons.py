@@ -1,6 +1,7 @@
 """Whether the seasons are those of the place."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from tiltmap.sources.checks.amounts import MARGIN
 from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding, at_option
 from tiltmap.sources.checks.sample import Floats, Sample
+from tiltmap.sources.stamps import month_steps
 
 _CLEAR_MONTH = 0.8
 """A monsoon can make another place fit better, but leaves no month much clearer than this."""
@@ -42,6 +44,31 @@ def wrong_place(sample: Sample, read: Understanding) -> Iterator[Finding]:
         if read.is_point
         else "Check the file's coordinates against its values, and the order of its months.",
     )
+
+
+def months_shifted(sample: Sample) -> Iterator[Finding]:
+    """Monthly means whose year is far more even a month earlier or later.
+
+    Nearer the equator, monsoons do that too. Beyond 25°, 1 in 4,000 cells of NASA's SSE table does.
+    """
+    if sample.step_hours < 27 * 24 or not sample.year_round:
+        return
+    sample = sample.part(slice(None), np.abs(sample.lat) > 25)
+    if not len(sample.lat) or (as_read := _unevenness(sample)) < 0.12:
+        return
+    for shift, when, remedy in (
+        (-1, "before", "If a stamp marks the end of its month, give --time-label end."),
+        (1, "after", "If a stamp marks the start of its month, give --time-label start."),
+    ):
+        moved = replace(sample, steps=month_steps(sample.steps.year_month + shift))
+        if _unevenness(moved) < 0.5 * as_read:
+            yield Finding(
+                "months_shifted",
+                bool((sample.ghi > sample.toa + MARGIN).any()),
+                f"each value fits the sun of the month {when} its own",
+                f"clearness would vary by {_unevenness(moved):.0%}, not {as_read:.0%}",
+                f"{remedy} Else check the numbering of the months.",
+            )
 
 
 def _clearness(sample: Sample) -> Floats:

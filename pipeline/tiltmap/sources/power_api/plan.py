@@ -31,11 +31,11 @@ class Tile(NamedTuple):
 
     @property
     def lat(self) -> NDArray[np.float64]:
-        return np.arange(self.south, self.north) + 0.5
+        return np.arange(self.south + 0.5, self.north, dtype=np.float64)
 
     @property
     def lon(self) -> NDArray[np.float64]:
-        return np.arange(self.west, self.east) + 0.5
+        return np.arange(self.west + 0.5, self.east, dtype=np.float64)
 
     def wrapped(self) -> "Tile":
         """The same tile, with longitudes from -180 to 180."""
