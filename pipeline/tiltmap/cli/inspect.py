@@ -108,9 +108,9 @@ def _checks(report: "Inspection") -> list[str]:
 
 
 def _months(report: "Inspection") -> Table:
-    table = Table(box=None, pad_edge=False)
+    table = Table(box=None, pad_edge=False, caption="* in the sample", caption_justify="left")
     table.add_column("Month")
-    for heading in ("Time\ncovered", "Sample:\nvalues", "GHI\nkWh/m²/day", "Clearness"):
+    for heading in ("Time\ncovered", "Values\npresent*", "GHI*\nkWh/m²/day", "Clearness*"):
         table.add_column(heading, justify="right")
     for month in report.months:
         if month.time_covered:

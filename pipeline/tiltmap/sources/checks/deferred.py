@@ -21,7 +21,8 @@ from tiltmap.sources.checks.amounts import ALL_ZERO
 from tiltmap.sources.checks.examine import doubts_of, examine
 from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding
-from tiltmap.sources.checks.sample import Floats, select_steps
+from tiltmap.sources.checks.sample import Floats
+from tiltmap.sources.combining.lattice import select_steps
 
 
 class _Piece(NamedTuple):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tiltmap.radiation import Steps
 from tiltmap.solar import sun
+from tiltmap.sources.combining.lattice import select_steps
 
 Floats = NDArray[np.float64]
 
@@ -152,7 +153,3 @@ class Sample:
         )
         vars(other)["ephemeris"] = sun.Ephemeris(*(x[steps] for x in self.ephemeris))
         return other
-
-
-def select_steps(steps: Steps, index: Any) -> Steps:
-    return replace(steps, start=steps.start[index], end=steps.end[index], hours=steps.hours[index])
