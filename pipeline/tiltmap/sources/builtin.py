@@ -161,14 +161,13 @@ def _cubic(t: Degrees) -> dict[int, Degrees]:
 def _interpolate(table: NDArray[Any], lat: Degrees, lon: Degrees, taps: Taps) -> Table:
     row, north = np.divmod((lat - _SOUTH) / _SPACING, 1)
     column, east = np.divmod((lon - _WEST) / _SPACING, 1)
-    rows = sum(
-        table.take(row.astype(int) + step, axis=-2, mode="clip") * weight[:, None]
-        for step, weight in taps(north).items()
-    )
-    return sum(
-        np.take(rows, column.astype(int) + step, axis=-1, mode="wrap") * weight
-        for step, weight in taps(east).items()
-    )
+    rows = np.zeros((*table.shape[:-2], len(lat), table.shape[-1]))
+    for step, weight in taps(north).items():
+        rows += table.take(row.astype(int) + step, axis=-2, mode="clip") * weight[:, None]
+    cells = np.zeros((*rows.shape[:-1], len(lon)))
+    for step, weight in taps(east).items():
+        cells += rows.take(column.astype(int) + step, axis=-1, mode="wrap") * weight
+    return cells
 
 
 def _extraterrestrial(lat: Degrees) -> Table:

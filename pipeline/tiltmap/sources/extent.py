@@ -40,6 +40,8 @@ class Grid(NamedTuple):
         return {"cell_height": self.height, "cell_width": self.width}
 
     def describe(self) -> str:
+        if len(self.lat) == len(self.lon) == 1:
+            return f"one place, at latitude {self.lat[0]:g}, longitude {self.lon[0]:g}"
         return (
             f"latitudes {self.lat[0]:g} to {self.lat[-1]:g} and "
             f"longitudes {self.lon[0]:g} to {self.lon[-1]:g}"
@@ -91,16 +93,32 @@ def asked_box(settings: ReadSettings, height: float, width: float) -> Box | None
 
 def crop(grid: Grid, settings: ReadSettings) -> Crop:
     """The cells with their centres in the box, or the one that holds the place."""
-    if settings.at:
-        part = _cell_at(grid, *settings.at)
-    elif box := asked_box(settings, grid.height or 0.0, grid.width or 0.0):
-        part = _cells_in(grid, box)
-    else:
-        part = Crop(grid, np.arange(len(grid.lat)), np.arange(len(grid.lon)))
+    part = _asked_cells(grid, settings)
     if part is None:
-        raise InputError(f"{describe_request(settings)} is outside the data: {grid.describe()}.")
+        raise InputError(
+            f"{describe_request(settings)} is outside the data: {grid.describe()}."
+            + _swapped_hint(grid, settings)
+        )
     refuse_too_many_cells(len(part.rows), len(part.columns))
     return part
+
+
+def _asked_cells(grid: Grid, settings: ReadSettings) -> Crop | None:
+    if settings.at:
+        return _cell_at(grid, *settings.at)
+    if box := asked_box(settings, grid.height or 0.0, grid.width or 0.0):
+        return _cells_in(grid, box)
+    return Crop(grid, np.arange(len(grid.lat)), np.arange(len(grid.lon)))
+
+
+def _swapped_hint(grid: Grid, settings: ReadSettings) -> str:
+    if settings.at and _cell_at(grid, settings.at[1], settings.at[0]):
+        return " The latitude comes first: did you mean --at {1:g} {0:g}?".format(*settings.at)
+    if settings.bbox:
+        south, west, north, east = settings.bbox
+        if _cells_in(grid, Box.of((west, south, east, north))):
+            return f" Longitudes come first: did you mean {west:g} {south:g} {east:g} {north:g}?"
+    return ""
 
 
 def describe_request(settings: ReadSettings) -> str:
@@ -152,7 +170,7 @@ def mask_to_country(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset
 
 def _cell_at(grid: Grid, lat: float, lon: float) -> Crop | None:
     north_of, east_of = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))
-    rows, columns = north_of.argmin(keepdims=True), east_of.argmin(keepdims=True)
+    rows, columns = np.array([north_of.argmin()]), np.array([east_of.argmin()])
     if north_of[rows] > reach(grid.height) or east_of[columns] > reach(grid.width):
         return None
     part = grid._replace(lat=grid.lat[rows], lon=wrap_longitude(grid.lon[columns]))
@@ -173,7 +191,8 @@ def _cells_in(grid: Grid, box: Box) -> Crop | None:
     order = np.argsort(lon)
     columns = order if lon is grid.lon else order[lon[order] <= box.east + SLACK]
     if len(rows) and len(columns):
-        return Crop(grid._replace(lat=grid.lat[rows], lon=lon[columns]), rows, columns)
+        lon = lon[columns] - 360 * (lon[columns[0]] >= 180)
+        return Crop(grid._replace(lat=grid.lat[rows], lon=lon), rows, columns)
     if grid.height is None:
         return None
     # A box narrower than a cell takes the row or column that holds its middle.

@@ -99,6 +99,7 @@ def is_zarr(folder: Path) -> bool:
 @contextmanager
 def explained(name: str, *faults: type[Exception]) -> Iterator[None]:
     """Turn a library's failure to read a file, an OSError or one of `faults`, into InputError."""
+    damage = (OSError, *faults)
     try:
         yield
     except InputError:
@@ -107,7 +108,7 @@ def explained(name: str, *faults: type[Exception]) -> Iterator[None]:
         raise InputError(f"{name} does not exist.") from None
     except PermissionError:
         raise InputError(f"{name} cannot be read: permission denied.") from None
-    except (OSError, *faults) as error:
+    except damage as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
             f"{name} cannot be read: it is truncated or damaged ({reason}). "

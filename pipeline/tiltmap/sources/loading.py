@@ -33,6 +33,7 @@ _MOST_SKIPS_NAMED = 5
 class Loaded:
     pieces: list[Piece] = field(default_factory=list)
     inputs: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -43,7 +44,7 @@ def load_files(
 ) -> Loaded:
     """Files with nothing to read, such as the temperatures in a download, are passed over."""
     loaded, drafts = Loaded(), []
-    skipped: list[InputError] = []
+    skipped: list[tuple[InputError, bool]] = []
     has_grids = any(kind != "table" for _, kind in files)
     for file, kind in sorted(files, key=lambda pair: pair[1] == "table"):
         try:
@@ -56,18 +57,21 @@ def load_files(
             stray = has_grids and kind == "table" and not file.asked_for
             if not (stray or isinstance(error, NoRadiationError)):
                 raise
-            skipped.append(error)
+            skipped.append((error, isinstance(error, NoRadiationError) and not file.asked_for))
         else:
             loaded.inputs.append(str(file.archive or file.path))
     if not loaded.inputs:
-        raise skipped[0]
+        raise skipped[0][0]
     loaded.pieces = settle(drafts, settings) + loaded.pieces
-    if skipped:
-        reasons = [str(error).split(". ")[0] for error in skipped[:_MOST_SKIPS_NAMED]]
-        more = len(skipped) - len(reasons)
-        loaded.warnings = [f"Left out {reason}." for reason in reasons]
-        loaded.warnings += [f"Left out {more} more files that hold no radiation."] * (more > 0)
+    loaded.warnings = _left_out([error for error, usual in skipped if not usual])
+    loaded.assumptions = _left_out([error for error, usual in skipped if usual])
     return loaded
+
+
+def _left_out(errors: list[InputError]) -> list[str]:
+    reasons = [str(error).split(". ")[0].rstrip(".") for error in errors[:_MOST_SKIPS_NAMED]]
+    more = len(errors) - len(reasons)
+    return [f"Left out {reason}." for reason in reasons + [f"{more} more files"] * (more > 0)]
 
 
 def load_dataset(data: xr.Dataset | xr.DataArray, settings: ReadSettings) -> Loaded:

@@ -16,11 +16,12 @@ from tiltmap.sources.builtin import open_builtin
 from tiltmap.sources.checks import Peek, check_against_sun
 from tiltmap.sources.chunks import tiles_of
 from tiltmap.sources.combining.albedo import monthly_albedo
-from tiltmap.sources.combining.attributes import with_lines
+from tiltmap.sources.combining.attributes import places_in, with_lines
 from tiltmap.sources.combining.combine import combine
 from tiltmap.sources.extent import Grid, crop, mask_to_country, shortfall
 from tiltmap.sources.finding import find_files
 from tiltmap.sources.grids.drafts import draft_albedo
+from tiltmap.sources.grids.netcdf import keeping_open
 from tiltmap.sources.loading import Loaded, load_dataset, load_files
 from tiltmap.sources.pieces import Piece, as_slice
 
@@ -47,17 +48,17 @@ def open_radiation(
     return open_with(source, ReadSettings.of({"bbox": bbox, **settings}))
 
 
-def open_with(source: Source, settings: ReadSettings) -> xr.Dataset:
+def open_with(source: Any, settings: ReadSettings) -> xr.Dataset:
     """`open_radiation`, for a caller that has the settings already."""
     source = _normalised(source)
-    radiation, peek = open_unchecked(source, settings)
-    known = source.attrs.get("warnings", "") if _is_radiation(source) else ""
-    for line in radiation.attrs.get("warnings", "").splitlines():
-        if line not in known:
-            warnings.warn(line, TiltmapWarning, stacklevel=3)
-    if source is None or _is_radiation(source):
-        return radiation
-    return check_against_sun(radiation, peek)
+    made_here = _is_radiation(source)
+    known = source.attrs.get("warnings", "") if made_here else ""
+    with keeping_open():
+        radiation, peek = open_unchecked(source, settings)
+        for line in radiation.attrs.get("warnings", "").splitlines():
+            if line not in known:
+                warnings.warn(line, TiltmapWarning, stacklevel=3)
+        return radiation if source is None or made_here else check_against_sun(radiation, peek)
 
 
 def open_unchecked(source: Source, settings: ReadSettings) -> tuple[xr.Dataset, Peek | None]:
@@ -75,7 +76,12 @@ def open_unchecked(source: Source, settings: ReadSettings) -> tuple[xr.Dataset, 
     else:
         loaded = _load(source, settings)
         radiation, peek = combine([p for p in loaded.pieces if p.quantity != "albedo"], settings)
-        radiation = with_lines(radiation, inputs=loaded.inputs, warnings=loaded.warnings)
+        radiation = with_lines(
+            radiation,
+            inputs=loaded.inputs,
+            assumptions=loaded.assumptions,
+            warnings=loaded.warnings,
+        )
         albedo = [piece for piece in loaded.pieces if piece.quantity == "albedo"]
     radiation = with_lines(radiation, warnings=shortfall(Grid.of(radiation), settings))
     radiation = mask_to_country(_with_albedo(radiation, albedo, settings), settings)
@@ -135,7 +141,10 @@ def _load(source: Any, settings: ReadSettings) -> Loaded:
 def _cropped(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset:
     grid, rows, columns = crop(Grid.of(radiation), settings)
     part = radiation.isel(lat=as_slice(rows), lon=as_slice(columns))
-    return part.assign_coords(lon=part["lon"].copy(data=grid.lon))
+    part = part.assign_coords(lon=part["lon"].copy(data=grid.lon))
+    listed = json.loads(part.attrs.pop("places", "[]"))
+    places = places_in(grid, ((place["name"], place["lat"], place["lon"]) for place in listed))
+    return part.assign_attrs(places=places) if places else part
 
 
 def _with_albedo(radiation: xr.Dataset, pieces: list[Piece], settings: ReadSettings) -> xr.Dataset:

@@ -6,7 +6,7 @@ since they count as whole local days.
 
 import re
 from dataclasses import dataclass, replace
-from typing import Literal, NoReturn
+from typing import Any, Literal, NoReturn
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -216,7 +216,8 @@ def describe_stamps(label: Label, steps: Steps, clock: Clock = UTC) -> str:
     return f"{label} of the {describe_step(step)}, {clock.name}"
 
 
-def _seconds(count: ArrayLike) -> np.timedelta64:
+def _seconds(count: Any) -> Any:
+    """A timedelta64, or an array of them."""
     return np.round(count).astype("int64") * SECOND
 
 

@@ -1,6 +1,7 @@
 """Albedo on any grid and time step, as monthly means on the radiation's cells."""
 
 import math
+from pathlib import PurePath
 from typing import NamedTuple
 
 import dask.array as da
@@ -34,7 +35,7 @@ class _Samples(NamedTuple):
 
     cells: Index
     inside: NDArray[np.bool_]
-    count: int
+    per_cell: int
 
 
 def monthly_albedo(pieces: list[Piece], grid: Grid, tiles: tuple[Sizes, Sizes]) -> Albedo:
@@ -66,7 +67,7 @@ def monthly_albedo(pieces: list[Piece], grid: Grid, tiles: tuple[Sizes, Sizes]) 
         as_dask(mosaic, f"albedo-{token}", chunks, stored, mosaic.lazy), months, name
     )
     values = _on_cells(means, (rows, columns), used, ((12,), *tiles))
-    whole = rows.inside.all() and columns.inside.all()
+    whole = bool(rows.inside.all() and columns.inside.all())
     return Albedo(values, *_notes(pieces[0], set(months.tolist()), whole))
 
 
@@ -130,7 +131,7 @@ def _on_cells(
     if not (rows.inside.all() and columns.inside.all()):
         means = da.where(rows.inside[:, None], means, np.float32(np.nan))
         means = da.where(columns.inside, means, np.float32(np.nan))
-    counts = (1, rows.count, columns.count)
+    counts = (1, rows.per_cell, columns.per_cell)
     fine = tuple(tuple(n * size for size in sizes) for n, sizes in zip(counts, chunks, strict=True))
     return means.rechunk(fine).map_blocks(_cell_means, *counts[1:], chunks=chunks, meta=means._meta)
 
@@ -153,4 +154,4 @@ def _notes(piece: Piece, months: set[int], whole: bool) -> tuple[list[str], list
         warnings.append(
             f"The albedo of {name} covers part of the map: elsewhere it is {DEFAULT_ALBEDO}."
         )
-    return [f"Albedo is {kind}, without zeros, from {piece.origin.variable}."], warnings
+    return [f"Albedo is {kind}, without zeros, from {PurePath(name).name}."], warnings

@@ -86,6 +86,11 @@ def _places(pieces: list[Piece], grid: Grid) -> str:
             for p in pieces
             if not p.origin.places
         ]
+    return places_in(grid, places)
+
+
+def places_in(grid: Grid, places: Iterable[tuple[str, float, float]]) -> str:
+    """The attribute `places`, for those of them that the grid has. Empty if it has none."""
     named: dict[tuple[int, int], dict[str, Any]] = {}
     for name, lat, lon in dict.fromkeys(places):
         north, east = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))

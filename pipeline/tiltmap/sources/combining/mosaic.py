@@ -20,7 +20,8 @@ from tiltmap.sources.pieces import Field, Piece, Values, Window, as_slice, take
 _AGREE_SHARE = 0.002
 _AGREE_WATTS = 0.6
 _AGREE_ALBEDO = 0.011
-_SAMPLE = (48, 8, 8)
+_SAMPLE_STEPS = 48
+_SAMPLE_SIDE = 8
 _PAIRS_SAMPLED = 3
 
 
@@ -94,8 +95,8 @@ class Mosaic:
             [np.intersect1d(a.places, b.places) for a, b in zip(one.axes, other.axes, strict=True)]
             for one, other in combinations(early, 2)
         )
-        for places in islice((s for s in shared if all(map(len, s))), _PAIRS_SAMPLED):
-            self.read(tuple(index[:size] for index, size in zip(places, _SAMPLE, strict=True)))
+        for times, rows, columns in islice((s for s in shared if all(map(len, s))), _PAIRS_SAMPLED):
+            self.read((times[:_SAMPLE_STEPS], rows[:_SAMPLE_SIDE], columns[:_SAMPLE_SIDE]))
 
     def has_step(self, count: int) -> NDArray[np.bool_]:
         held = np.zeros(count, bool)
@@ -169,7 +170,7 @@ def _merge(
         excess = np.abs(first - second) - _AGREE_SHARE * np.abs(first)
         if (excess > slack).any():
             worst = np.nanargmax(excess)
-            raise conflict.error(first.flat[worst], second.flat[worst])
+            raise conflict.error(float(first.flat[worst]), float(second.flat[worst]))
     return np.where(np.isnan(first), second, first)
 
 
@@ -218,10 +219,10 @@ class Differenced:
 
     def read(self, window: Window) -> Values:
         steps, earlier = self.steps[window[0]], self.earlier[window[0]]
+        if (earlier < 0).all():
+            return self.field.read((steps, window[1], window[2]))
         needed = np.union1d(steps, earlier[earlier >= 0])
         totals = self.field.read((needed, window[1], window[2]))
-        if (earlier < 0).all():
-            return totals
         before = take(totals, np.searchsorted(needed, np.where(earlier < 0, steps, earlier)), 0)
         before = np.where(earlier[:, None, None] < 0, np.float32(0), before)
         return take(totals, np.searchsorted(needed, steps), 0) - before

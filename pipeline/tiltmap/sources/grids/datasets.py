@@ -55,12 +55,12 @@ def open_zarr(file: File) -> Iterator[Contents]:
     with explained(file.name, *_ZARR_FAULTS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "(?s).*consolidated metadata")
         dataset = xr.open_zarr(file.path, chunks=None, decode_cf=False)
-    store = ZarrStore(file)
-    variables = {
-        str(name): _describe(str(name), variable, store)
-        for name, variable in dataset.variables.items()
-    }
-    yield Contents(file.name, dataset.attrs, variables)
+        store = ZarrStore(file)
+        variables = {
+            str(name): _describe(str(name), variable, store)
+            for name, variable in dataset.variables.items()
+        }
+        yield Contents(file.name, dataset.attrs, variables)
 
 
 def dataset_contents(dataset: xr.Dataset, name: str) -> Contents:

@@ -15,7 +15,7 @@ from tiltmap.sources.grids.decoding import Coding, StoredField
 from tiltmap.sources.grids.providers import Provider, identify, name_and_credit
 from tiltmap.sources.grids.regridding import Locator
 from tiltmap.sources.grids.space_axes import Space, read_space
-from tiltmap.sources.grids.time_axis import TimeAxis, find_time, read_time
+from tiltmap.sources.grids.time_axis import TimeAxis, find_bounds, find_time, read_time
 from tiltmap.sources.grids.variables import choose_albedo, choose_variables, look_alike
 from tiltmap.sources.pieces import Origin
 from tiltmap.sources.stamps import (
@@ -29,6 +29,8 @@ from tiltmap.sources.stamps import (
     refuse_step,
 )
 
+MAX_AXIS_LENGTH = 20_000_000
+"""Thirty years of one-minute values are 16 million steps."""
 _FINAL_EXPERIMENT = 1
 _WIDEST_SOLAR_GRID = 2.0
 _STEP_HINTS = {
@@ -52,7 +54,7 @@ class Draft:
     preliminary: bool
     units: str
     clock: Clock
-    instant: bool
+    usual_label: Label | None
     hinted_step: np.timedelta64 | None
     history: str
     origin: Origin
@@ -63,11 +65,16 @@ def draft_radiation(contents: Contents, settings: ReadSettings) -> list[Draft]:
     provider = identify(contents)
     chosen = choose_variables(contents, provider, settings.variable)
     albedo = chosen.pop("albedo", None)
-    drafts = [d for item in chosen.items() for d in _drafts(contents, provider, *item, settings)]
+    drafts: list[Draft] = []
+    axes: dict[tuple[str, ...], tuple[Space, TimeAxis]] = {}
+    for quantity, variable in chosen.items():
+        if variable.dims not in axes:
+            axes[variable.dims] = _axes(contents, provider, quantity, variable, settings)
+        drafts += _drafts(contents, provider, quantity, variable, axes[variable.dims], settings)
     if albedo is None or settings.albedo is not None:
         return drafts
     try:
-        return drafts + _drafts(contents, provider, "albedo", albedo, settings)
+        return drafts + _albedo_drafts(contents, provider, albedo, settings)
     except InputError as error:
         if not drafts or "albedo" in settings.variable:
             raise
@@ -79,15 +86,52 @@ def draft_radiation(contents: Contents, settings: ReadSettings) -> list[Draft]:
 def draft_albedo(contents: Contents, settings: ReadSettings) -> list[Draft]:
     provider = identify(contents)
     variable = choose_albedo(contents, provider, settings.variable)
-    return _drafts(contents, provider, "albedo", variable, settings)
+    return _albedo_drafts(contents, provider, variable, settings)
+
+
+def _albedo_drafts(
+    contents: Contents, provider: Provider, variable: Stored, settings: ReadSettings
+) -> list[Draft]:
+    axes = _axes(contents, provider, "albedo", variable, settings)
+    return _drafts(contents, provider, "albedo", variable, axes, settings)
+
+
+def _axes(
+    contents: Contents, provider: Provider, quantity: str, variable: Stored, settings: ReadSettings
+) -> tuple[Space, TimeAxis]:
+    if max(variable.shape, default=0) > MAX_AXIS_LENGTH:
+        raise InputError(f"'{variable.name}' has an axis over the limit of {MAX_AXIS_LENGTH:,}.")
+    space = read_space(contents, variable, settings.at)
+    spatial = {dim for dim in space.dims if dim}
+    coordinate = find_time(contents, variable, spatial)
+    if coordinate is None:
+        return space, _undated(quantity, variable, spatial)
+    if settings.time_label or quantity == "albedo":
+        time = read_time(contents, coordinate, use_bounds=False)
+    else:
+        time = _dated(contents, coordinate, _usual_label(provider, variable))
+    return space, _good_steps(contents, time)
+
+
+def _usual_label(provider: Provider, variable: Stored) -> Label | None:
+    method = re.search(r"time: *(point|mean)", variable.text("cell_methods"))
+    if method and method[1] == "point" and provider.label is None:
+        return "instant"
+    if method and method[1] == "mean" and provider.label == "instant":
+        return "start"  # CM SAF stamps its means so.
+    return provider.label
 
 
 def _drafts(
-    contents: Contents, provider: Provider, quantity: str, variable: Stored, settings: ReadSettings
+    contents: Contents,
+    provider: Provider,
+    quantity: str,
+    variable: Stored,
+    axes: tuple[Space, TimeAxis],
+    settings: ReadSettings,
 ) -> list[Draft]:
-    space = read_space(contents, variable, settings.at)
-    time = _time(contents, quantity, variable, space, settings.time_label)
-    axes = {time.dim: "t", space.dims[0]: "y", space.dims[1]: "x"}
+    space, time = axes
+    letters = {time.dim: "t", space.dims[0]: "y", space.dims[1]: "x"}
     units = _units(provider, quantity, variable, settings)
     stored = dict(zip(variable.dims, variable.chunks or (), strict=False))
     t, y, x = (stored.get(dim or "", 1) for dim in (time.dim, *space.dims))
@@ -111,32 +155,40 @@ def _drafts(
             preliminary=preliminary,
             units=units,
             clock=clock,
-            instant=bool(re.search(r"time: *point", variable.text("cell_methods"))),
+            usual_label=_usual_label(provider, variable),
             hinted_step=_hinted_step(contents, variable),
             history=contents.text("history"),
             origin=_origin(contents, provider, variable, units, time, space),
         )
-        for layout, preliminary in _layouts(contents, variable, axes)
+        for layout, preliminary in _layouts(contents, variable, letters)
         for clock, columns in clocks.items()
     ]
 
 
-def _time(
-    contents: Contents, quantity: str, variable: Stored, space: Space, label: Label | None
-) -> TimeAxis:
-    spatial = {dim for dim in space.dims if dim}
-    coordinate = find_time(contents, variable, spatial)
-    if coordinate is None:
-        return _undated(quantity, variable, spatial)
-    axis = read_time(contents, coordinate, use_bounds=label is None and quantity != "albedo")
-    status = contents.variables.get("record_status")
-    if status and status.load and status.dims == (axis.dim,):  # CM SAF: 0 is a good record.
-        axis = axis.keep(status.load()[axis.positions] == 0)
-        if not len(axis.stamps):
-            raise NoRadiationError("Its record_status marks every step as empty or bad.")
-    if not len(axis.stamps):
+def _dated(contents: Contents, coordinate: Stored, usual: Label | None) -> TimeAxis:
+    time = read_time(contents, coordinate, use_bounds=True)
+    if usual == "instant" and time.step is not None and time.step < DAY:
+        return read_time(contents, coordinate, use_bounds=False)
+    bounds = find_bounds(contents, coordinate)
+    at_midnight = (time.stamps == time.stamps.astype("datetime64[D]")).any()
+    if bounds and bounds.load is None and usual is None and at_midnight:
+        warning = (
+            f"'{bounds.name}' is a Dask array and is not read, so it is not known whether stamps "
+            "start or end their steps. Load it first, or give time_label."
+        )
+        return replace(time, warnings=(warning,))
+    return time
+
+
+def _good_steps(contents: Contents, time: TimeAxis) -> TimeAxis:
+    if not len(time.stamps):
         refuse_step(365 * DAY)
-    return axis
+    status = contents.variables.get("record_status")
+    if status and status.load and status.dims == (time.dim,):  # CM SAF: 0 is a good record.
+        time = time.keep(status.load()[time.positions] == 0)
+    if not len(time.stamps):
+        raise NoRadiationError("Its record_status marks every step as empty or bad.")
+    return time
 
 
 def _undated(quantity: str, variable: Stored, spatial: set[str]) -> TimeAxis:
@@ -149,12 +201,11 @@ def _undated(quantity: str, variable: Stored, spatial: set[str]) -> TimeAxis:
     if long := [dim for dim, size in others.items() if size > 1]:
         raise InputError(f"'{variable.name}' runs along '{long[0]}', which has no dates.")
     if quantity != "albedo":
-        raise InputError(
+        raise NoRadiationError(
             "It is one map with no month or date, such as an annual mean. The best tilt depends "
             "on how the light is spread over the year, so monthly or finer values are needed."
         )
-    dim = "time" if "time" in others else None
-    return TimeAxis.of(dim, TYPICAL_YEAR + np.arange(1), climatology=True)
+    return TimeAxis.of(None, TYPICAL_YEAR + np.arange(1), climatology=True)
 
 
 def _layouts(
@@ -200,8 +251,9 @@ def _clocks(
     text = (settings.clock or ("lst" if local else "utc")).strip().lower()
     everywhere = np.arange(len(grid.lon))
     gaps = np.diff(np.unique(time.stamps))
-    if gaps.min(initial=time.step or DAY) >= DAY and (len(gaps) or time.step is not None):
-        parse_clock(text, 0.0)
+    step = time.step if time.step is not None else gaps.min() if len(gaps) else HOUR
+    if step >= DAY:
+        parse_clock(text, 0.0)  # Days keep their dates on any clock, but it must be a clock.
         return {UTC: everywhere}
     if text == "lst":
         clocks = [parse_clock(text, float(lon)) for lon in grid.lon]
@@ -240,7 +292,7 @@ def _origin(
     time: TimeAxis,
     space: Space,
 ) -> Origin:
-    assumptions, warnings = list(time.assumptions), []
+    assumptions, warnings = list(time.assumptions), list(time.warnings)
     if space.locator:
         assumptions.append(
             "The input is not on latitude and longitude, so it is regridded by the nearest cell "

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tiltmap.radiation import HOUR
+from tiltmap.solar.sun import daily_mean_cos_zenith, ephemeris
 from tiltmap.sources.grids.timing import Record, Timing, plain_timing
 from tiltmap.sources.stamps import (
     DAY,
@@ -20,7 +21,12 @@ from tiltmap.sources.units import flux_factor, parse_unit
 _MOST_IN_AN_HOUR = 5.2e6
 """J/m², at the top of the atmosphere."""
 _PACKING_NOISE = 2000.0
-_RUNNING = "Values are totals since 00 UTC, as in ERA5-Land, and each step's own share is taken."
+_DAYLIGHT = 1e5
+_POLAR_NIGHT = 2e6
+_RUNNING = (
+    "Values are taken as totals since 00 UTC, as in ERA5-Land, and are differenced. "
+    "--no-accumulated changes that."
+)
 
 
 def era5_timing(record: Record) -> Timing:
@@ -34,8 +40,7 @@ def era5_timing(record: Record) -> Timing:
     if record.step is not None:
         return replace(plain_timing(record), running=_is_running(record, spacing))
     running = _is_running(record, spacing)
-    # A download may keep only some hours, so the spacing is not the period of a total.
-    step = spacing if running else 3 * HOUR if stream == "enda" else min(spacing, HOUR)
+    step = spacing if running else _step_under_a_day(record, stream, spacing)
     label = record.label or "end"
     lon = None if running else record.point_lon
     steps = steps_from_stamps(record.stamps, label, record.clock, step=step, lon=lon)
@@ -71,13 +76,13 @@ def _is_hour_of_each_day(record: Record, stream: str, spacing: np.timedelta64) -
     averaged = re.search(r"(day|mon)(mean|sum|avg)", record.history)
     if record.step is not None or averaged or stream == "moda" or (times % HOUR).any():
         return False
-    return bool(times.any()) and (spacing < 27 * DAY or bool(stream))
+    return bool(times.any() and (spacing < 27 * DAY or stream))
 
 
 def _is_running(record: Record, spacing: np.timedelta64) -> bool:
     if record.accumulated is not None or not record.is_energy or spacing >= DAY:
         return bool(record.accumulated)
-    if (sample := record.sample()) is not None:
+    if (sample := record.sample(0)) is not None:
         stamps, values = sample
         joules = values * _joules(record)
         days = (stamps - SECOND).astype("datetime64[D]")
@@ -85,7 +90,8 @@ def _is_running(record: Record, spacing: np.timedelta64) -> bool:
         rises, levels = np.diff(joules, axis=0)[same_day], joules[1:][same_day]
         if (rises < -_PACKING_NOISE).any():
             return False
-        if ((levels > _MOST_IN_AN_HOUR) | ((rises == 0) & (levels > 50 * _PACKING_NOISE))).any():
+        held_through_night = (rises > 0).any() and ((rises == 0) & (levels > _DAYLIGHT)).any()
+        if held_through_night or (levels > _MOST_IN_AN_HOUR).any():
             return True
     return _on_land_grid(record)
 
@@ -107,16 +113,34 @@ def _days_or_months(record: Record, spacing: np.timedelta64) -> Timing:
     timing = plain_timing(record)
     if not record.is_energy:
         return timing
-    period, seconds = ("hour", 3600) if _are_hourly_totals(record) else ("day", 86400)
-    note = f"ERA5's values are taken as the mean total for one {period}."
-    factor = np.full(len(record.stamps), _joules(record) / seconds)
+    period = _period_of_totals(record, spacing)
+    seconds = {"hour": 3600, "day": 86400, "month": timing.steps.length * 3600}[period]
+    factor = np.full(len(record.stamps), _joules(record)) / seconds
+    note = f"ERA5's values are taken as the total for one {period}."
     return replace(timing, factor=factor, assumptions=(note,))
 
 
-def _are_hourly_totals(record: Record) -> bool:
-    """Whether a day's or month's value is the mean of its hours' totals, as averaging leaves it."""
-    sample = record.sample()
-    # Polewards of 55°, a winter day's total can be as small as a mean hour's is elsewhere.
-    if sample is None or np.abs(record.grid.lat).max() > 55 or len(sample[0]) < 12:
-        return False
-    return bool(0 < np.fmax.reduce(sample[1], axis=None) * _joules(record) < 1.7e6)
+def _period_of_totals(record: Record, spacing: np.timedelta64) -> str:
+    """A day, as ECMWF has it. A user's own mean or sum of hours is 24 or 30 times off that."""
+    sample = record.sample(0)
+    if sample is None:
+        return "day"
+    stamps, values = sample
+    sun = ephemeris(stamps + spacing // 2)
+    latitude = np.radians(np.median(record.grid.lat))
+    above = np.mean(sun.dni_extra * daily_mean_cos_zenith(latitude, sun.declination)) * 86400
+    clearness = np.fmax.reduce(values.mean(axis=0)) * _joules(record) / max(above, 1)
+    if above < _POLAR_NIGHT or not clearness > 0:
+        return "day"
+    return "hour" if clearness < 1 / 24 else "month" if clearness > 3 and spacing > DAY else "day"
+
+
+def _step_under_a_day(record: Record, stream: str, spacing: np.timedelta64) -> np.timedelta64:
+    """A download may keep only some hours, so the spacing is not the period of a total."""
+    if stream == "enda":
+        return 3 * HOUR
+    if HOUR < spacing < DAY and record.is_energy:
+        samples = filter(None, map(record.sample, (0, 0.5)))
+        if any((values * _joules(record) > _MOST_IN_AN_HOUR).any() for _, values in samples):
+            return spacing
+    return min(spacing, HOUR)

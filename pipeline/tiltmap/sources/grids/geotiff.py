@@ -17,14 +17,17 @@ from tiltmap.sources.grids.contents import Contents, Key, Stored
 from tiltmap.sources.grids.datasets import read_only
 from tiltmap.sources.grids.time_axis import month_number
 
-_QUANTITY_WORDS = {
-    "albedo": "albedo|alb",
-    "gti": "gti|poa|pvout|opta",
-    "dni": "dni|bni",
-    "dhi": "dhi|dif|diff|diffuse",
-    "bhi": "bhi|sid|fdir|direct|beam",
-    "temperature": "tavg|tmin|tmax|tas|temp|prec|pr|wind|vapr|elev|ele|dem",
-}
+# The first that fits: `srad_diffuse` is diffuse, and `ghi_alb` is Albania's global.
+_QUANTITY_WORDS = (
+    ("ghi", "ghi"),
+    ("gti", "gti|poa|pvout|opta"),
+    ("dni", "dni|bni|normal"),
+    ("dhi", "dhi|dif|diff|diffuse|rsdsdiff"),
+    ("bhi", "bhi|sid|fdir|direct|beam|rsdsdir"),
+    ("ghi", "srad|rsds|sis|ssrd"),
+    ("albedo", "albedo|alb"),
+    ("weather", "tavg|tmin|tmax|tas|temp|temperature|prec|pr|wind|vapr|elev|ele|dem"),
+)
 _NOT_A_DATE = (
     r"(?:wc|v)\.?\d+(?:\.\d+)*|\d+(?:\.\d+)?(?:m|s|km|deg)\b|(?:19|20)\d\d[- ](?:19|20)\d\d(?!\d)"
 )
@@ -46,8 +49,8 @@ class GeotiffStore:
             scales, offsets = raster.scales[bands], raster.offsets[bands]
         values = values.filled(np.nan)
         if set(scales) != {1} or set(offsets) != {0}:
-            values *= np.float32(scales)[:, None, None]
-            values += np.float32(offsets)[:, None, None]
+            values *= np.array(scales, np.float32)[:, None, None]
+            values += np.array(offsets, np.float32)[:, None, None]
         return values
 
     def token(self, variable: str) -> str:
@@ -108,7 +111,7 @@ def _tag(tags: dict[str, str], pattern: str) -> str:
 
 def _quantity(stem: str) -> str:
     words = re.findall("[a-z]+", stem.lower())
-    for quantity, pattern in _QUANTITY_WORDS.items():
+    for quantity, pattern in _QUANTITY_WORDS:
         if any(re.fullmatch(pattern, word) for word in words):
             return quantity
     return "ghi"

@@ -20,6 +20,8 @@ from tiltmap.errors import InputError
 from tiltmap.sources.files import File, explained
 from tiltmap.sources.grids.contents import Contents, Key, Stored
 
+_KEPT_OPEN = 2
+
 
 @dataclass(frozen=True)
 class NetcdfStore:
@@ -46,14 +48,44 @@ def open_netcdf(file: File) -> Iterator[Contents]:
 
 
 @contextmanager
+def keeping_open() -> Iterator[None]:
+    """Keep the latest files open meanwhile, for the many small reads of a sample."""
+    with NETCDF4_PYTHON_LOCK:
+        _handles.keepers += 1
+    try:
+        yield
+    finally:
+        with NETCDF4_PYTHON_LOCK:
+            _handles.keepers -= 1
+            _handles.close_spare()
+
+
+class _Handles:
+    def __init__(self) -> None:
+        self.open: dict[str, Any] = {}
+        self.keepers = 0
+
+    def get(self, file: File) -> Any:
+        dataset = self.open.pop(file.token, None)
+        self.open[file.token] = netCDF4.Dataset(file.path) if dataset is None else dataset
+        return self.open[file.token]
+
+    def close_spare(self) -> None:
+        while len(self.open) > (_KEPT_OPEN if self.keepers else 0):
+            self.open.pop(next(iter(self.open))).close()
+
+
+_handles = _Handles()
+
+
+@contextmanager
 def _opened(file: File) -> Iterator[Any]:
     # The NetCDF library is not thread-safe, and xarray may be using it in another thread.
-    with (
-        NETCDF4_PYTHON_LOCK,
-        explained(file.name, RuntimeError, UnicodeError),
-        netCDF4.Dataset(file.path) as dataset,
-    ):
-        yield dataset
+    with NETCDF4_PYTHON_LOCK, explained(file.name, RuntimeError, UnicodeError):
+        try:
+            yield _handles.get(file)
+        finally:
+            _handles.close_spare()
 
 
 def _describe(variable: Any, store: NetcdfStore) -> Stored:
@@ -76,25 +108,41 @@ def _read(variable: Any, key: Any) -> NDArray[Any]:
 
 def _refuse_truncated(file: File, dataset: Any) -> None:
     """The library reads the missing end of a classic file as zeros, which would pass for night."""
-    variables = dataset.variables.values()
-    values = sum(math.prod(v.shape) * v.dtype.itemsize for v in variables)
-    names = [*dataset.dimensions, *dataset.variables]
-    header = 32 + sum(_padded(len(name.encode())) + 8 for name in names)
-    header += _attribute_bytes(dataset)
-    header += sum(20 + 4 * v.ndim + _attribute_bytes(v) for v in variables)
-    if file.size < header + values:
+    needed = _header_bytes(dataset) + _value_bytes(dataset)
+    if file.size < needed - 3:  # The last padding need not be written.
         raise InputError(
-            f"{file.name} is truncated: it has {file.size:,} bytes of about "
-            f"{header + values:,}. Download or copy it again."
+            f"{file.name} is truncated: it has {file.size:,} bytes of {needed:,}. "
+            "Download or copy it again."
         )
 
 
-def _attribute_bytes(holder: Any) -> int:
-    """At least what the attributes take in the header of a classic file."""
-    return sum(
-        12 + _padded(len(name)) + _padded(len(v) if isinstance(v, str | bytes) else v.nbytes)
-        for name, v in holder.__dict__.items()
+def _value_bytes(dataset: Any) -> int:
+    records, fixed = [], 0
+    for variable in dataset.variables.values():
+        shape, size = variable.shape, variable.dtype.itemsize
+        if shape and variable.get_dims()[0].isunlimited():
+            records.append((shape[0], math.prod(shape[1:]) * size))
+        else:
+            fixed += _padded(math.prod(shape) * size)
+    return fixed + sum(n * (_padded(size) if len(records) > 1 else size) for n, size in records)
+
+
+def _header_bytes(dataset: Any) -> int:
+    """At least what the header takes, by the grammar of the NetCDF classic format."""
+    count = 8 if dataset.data_model == "NETCDF3_64BIT_DATA" else 4
+    offset = 4 if dataset.data_model == "NETCDF3_CLASSIC" else 8
+
+    def attributes(holder: Any) -> int:
+        items = holder.__dict__.items()
+        sizes = ((len(key), len(v) if isinstance(v, str | bytes) else v.nbytes) for key, v in items)
+        return 4 + count + sum(4 + 2 * count + _padded(a) + _padded(b) for a, b in sizes)
+
+    dimensions = sum(2 * count + _padded(len(name)) for name in dataset.dimensions)
+    variables = sum(
+        (3 + variable.ndim) * count + _padded(len(name)) + attributes(variable) + 4 + offset
+        for name, variable in dataset.variables.items()
     )
+    return 12 + 3 * count + dimensions + attributes(dataset) + variables
 
 
 def _padded(size: int) -> int:

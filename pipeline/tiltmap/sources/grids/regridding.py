@@ -45,8 +45,8 @@ class Regridded:
             row, column = np.zeros_like(row), np.zeros_like(column)
         else:
             row, column = (np.where(inside, index, index[inside][0]) for index in (row, column))
-        box = (np.arange(index.min(), index.max() + 1) for index in (row, column))
-        source = self.field.read((times, *box))
+        rows, columns = (np.arange(index.min(), index.max() + 1) for index in (row, column))
+        source = self.field.read((times, rows, columns))
         cells = (row - row.min(), column - column.min(), inside)
         if isinstance(source, da.Array):
             source = source.rechunk(("auto", -1, -1))

@@ -25,9 +25,9 @@ def settle(drafts: list[Draft], settings: ReadSettings) -> list[Piece]:
     """One file may hold a single step, so a step's length is found from all files of a kind."""
     records: dict[tuple[object, ...], list[Draft]] = defaultdict(list)
     for draft in drafts:
-        kind = (draft.provider, draft.field.name, draft.units, draft.clock, draft.instant)
+        kind = (draft.provider, draft.field.name, draft.units, draft.clock, draft.usual_label)
         records[*kind, draft.time.label, str(draft.time.step), draft.time.climatology].append(draft)
-    pieces = []
+    pieces: list[Piece] = []
     for group in records.values():
         with about(group[0].origin.name):
             timing = _timing(group, settings)
@@ -44,13 +44,12 @@ def _timing(group: list[Draft], settings: ReadSettings) -> Timing:
         factor = 0.01 if first.units.lower() in ("%", "percent") else 1.0
         return Timing(Steps.between(stamps, stamps + SECOND), np.full(len(stamps), factor), "")
     _refuse_mixed_steps(group)
-    usual = "instant" if first.instant and provider.label is None else provider.label
     record = Record(
         stamps=stamps,
         clock=first.clock,
         units=first.units,
         label=settings.time_label or first.time.label,
-        usual_label=usual,
+        usual_label=first.usual_label,
         day_label=provider.day_label,
         step=first.time.step,
         hinted_step=first.hinted_step,
@@ -83,10 +82,10 @@ def _refuse_mixed_steps(group: list[Draft]) -> None:
         )
 
 
-def _sample(draft: Draft) -> tuple[Times, NDArray[np.float32]] | None:
+def _sample(draft: Draft, share: float) -> tuple[Times, NDArray[np.float32]] | None:
     if draft.lazy:
         return None
-    order = np.argsort(draft.time.stamps)[:_SAMPLE_STEPS]
+    order = np.argsort(draft.time.stamps)[int(share * len(draft.time.stamps)) :][:_SAMPLE_STEPS]
     rows, columns = (
         np.arange(max(0, (length - _SAMPLE_SIDE) // 2), length)[:_SAMPLE_SIDE]
         for length in (len(draft.grid.lat), len(draft.columns))
@@ -98,6 +97,14 @@ def _sample(draft: Draft) -> tuple[Times, NDArray[np.float32]] | None:
 
 def _placed(draft: Draft, field: Field) -> Field:
     return Regridded(field, draft.locator) if draft.locator else field
+
+
+def _sparse_sampling(steps: Steps) -> tuple[str, ...]:
+    apart = steps.hours[0]
+    sampled = steps.instant or steps.end[0] - steps.start[0] < apart * 3600 * SECOND
+    if not (sampled and 3 < apart < 24):
+        return ()
+    return (f"One sample every {apart:g} hours shows little of a day's light. Use hourly values.",)
 
 
 def _piece(timing: Timing, draft: Draft, part: slice) -> Piece:
@@ -112,6 +119,7 @@ def _piece(timing: Timing, draft: Draft, part: slice) -> Piece:
         source=draft.origin.source + "-Land" * (timing.running and "ECMWF" in draft.origin.source),
         stamps=timing.words,
         assumptions=draft.origin.assumptions + timing.assumptions,
+        warnings=draft.origin.warnings + _sparse_sampling(whole),
     )
     field = replace(draft.field, factor=factor)
     return Piece(

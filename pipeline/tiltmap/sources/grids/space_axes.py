@@ -47,6 +47,8 @@ def read_space(contents: Contents, variable: Stored, at: tuple[float, float] | N
             return _rectilinear(contents, y, x)
         locator = by_projection(crs.to_wkt(), _values(y), _values(x), x.text("units"))
         return Space((y.dims[0], x.dims[0]), locator.grid, locator)
+    if lat and lon and y and x and y.load and x.load and variable.text("module"):
+        return _rectilinear(contents, y, x)  # An atlite cutout's lat and lon are copies of these.
     if lat and lon:
         raise InputError(f"'{lat.name}' and '{lon.name}' are Dask arrays. Load them first.")
     if y and x:
@@ -101,7 +103,7 @@ def _values(coordinate: Stored) -> NDArray[np.float64]:
     values = values.astype(np.float64) * attrs.get("scale_factor", 1) + attrs.get("add_offset", 0)
     if attrs.get("_FillValue") is None and np.isnan(values).sum() == 1 and values.size > 2:
         values = _with_zero_restored(values)
-    return np.round(np.atleast_1d(values), 9)
+    return np.atleast_1d(values).round(9)
 
 
 def _with_zero_restored(values: Degrees) -> Degrees:

@@ -46,11 +46,12 @@ class TimeAxis:
     """With `label`, known where the file gives bounds or numbers its months."""
     climatology: bool = False
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, dim: str | None, stamps: Times, **known: Any) -> Self:
         count = len(stamps)
-        defaults = {"weights": np.ones(count), "repeats": np.zeros(count, bool)}
+        defaults: dict[str, Any] = {"weights": np.ones(count), "repeats": np.zeros(count, bool)}
         return cls(dim, stamps.astype(TIME_DTYPE), np.arange(count), **defaults | known)
 
     def keep(self, wanted: NDArray[np.bool_]) -> Self:
@@ -81,13 +82,17 @@ def read_time(contents: Contents, time: Stored, *, use_bounds: bool) -> TimeAxis
     axis = _real_dates(dim, dates)
     if "climatology" in time.attrs or _is_placeholder_year(axis.stamps):
         return _as_climatology(axis)
-    bounds = contents.variables.get(time.text("bounds") or f"{time.name}_bnds")
+    bounds = find_bounds(contents, time)
     if use_bounds and bounds and bounds.load and bounds.shape == (*time.shape, 2):
         edges = bounds.load().reshape(-1, 2)
         start, end = (_dates(edges[:, side], bounds, time) for side in (0, 1))
         if start is not None and end is not None:
             return _bounded(axis, start, end)
     return axis
+
+
+def find_bounds(contents: Contents, time: Stored) -> Stored | None:
+    return contents.variables.get(time.text("bounds") or f"{time.name}_bnds")
 
 
 def month_number(word: str) -> int | None:
@@ -124,6 +129,8 @@ def _parsed(values: NDArray[Any]) -> Times | None:
     words = [v.decode() if isinstance(v, bytes) else str(v) for v in values]
     if not all(re.match(r"\d{4}-\d\d", word) for word in words):
         return None
+    if all(re.search(r"[T ]00:00:00[+-]", word) for word in words):
+        words = [word[:10] for word in words]  # Local days and months keep their dates.
     dates = pd.to_datetime(words, format="ISO8601", utc=True, errors="coerce")
     return dates.tz_convert(None).to_numpy()
 

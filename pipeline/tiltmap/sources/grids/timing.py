@@ -42,8 +42,9 @@ class Record:
     accumulated: bool | None
     history: str
     grid: Grid
-    sample: Callable[[], tuple[Times, NDArray[np.float32]] | None]
-    """Some stamps, and a few cells' values at them in the file's unit. None for Dask arrays."""
+    sample: Callable[[float], tuple[Times, NDArray[np.float32]] | None]
+    """From this share of the way through the first file, some stamps and the middle cells' values
+    in the file's unit. None for Dask arrays."""
 
     @property
     def is_energy(self) -> bool:
@@ -86,15 +87,20 @@ def plain_timing(record: Record) -> Timing:
 
 
 def _label(record: Record, step: np.timedelta64) -> tuple[Label, tuple[str, ...]]:
-    if step >= DAY:
+    if step == DAY or step >= 27 * DAY:
         return record.label or record.day_label, ()
+    if step > DAY:
+        return (record.label, ()) if record.label else _guessed(record.day_label)
     if known := record.label or ("end" if record.accumulated else record.usual_label):
         return known, ()
     past_midnight = record.stamps[0] - record.stamps[0].astype("datetime64[D]")
     if step >= HOUR and past_midnight % step == step // 2:
         return "middle", ()
-    guess: Label = "end" if record.is_energy else "middle"
-    return guess, (
-        f"The input does not say what its time stamps mark, so they are taken as the {guess} of "
+    return _guessed("end" if record.is_energy else "middle")
+
+
+def _guessed(label: Label) -> tuple[Label, tuple[str, ...]]:
+    return label, (
+        f"The input does not say what its time stamps mark, so they are taken as the {label} of "
         "each step. --time-label changes that.",
     )
