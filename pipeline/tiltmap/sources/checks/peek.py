@@ -1,7 +1,6 @@
 """Reading a small window of a radiation Dataset without computing its Dask chunks."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from math import prod
 from typing import NamedTuple, Self
 
@@ -20,8 +19,6 @@ class Peek(NamedTuple):
     """Gives `radiation[name][window]` as NumPy."""
     chunks: tuple[int, ...] | None = None
     """The shape of the pieces that must be unpacked whole, if the values are stored so."""
-    holding: Callable[[], AbstractContextManager[object]] = nullcontext
-    """Entered around all the reads of a sample, so that files can stay open between them."""
 
     @classmethod
     def through_graph(cls, radiation: xr.Dataset) -> Self:

@@ -38,11 +38,6 @@ def take_sample(radiation: xr.Dataset, peek: Peek, share: float = LARGEST_SHARE)
 
     It has no cells if the whole input was seen, and is empty.
     """
-    with peek.holding():
-        return _sample(radiation, peek, share)
-
-
-def _sample(radiation: xr.Dataset, peek: Peek, share: float) -> Sample | None:
     steps, shape = Steps.of(radiation), radiation["ghi"].shape
     if prod(shape) <= SMALL_INPUT:
         runs = [slice(0, shape[0])] if shape[0] <= _MOST_STEPS else days_of_each_month(steps)
