@@ -8,7 +8,8 @@ import pandas as pd
 import pvlib
 
 LAT, LON, ZONE = 33.3, 44.4, 3
-HOURS = pd.date_range("2019-01-01", periods=8760, freq="h")
+# The sun keeps the same dates in 2021 as in 2001, where typical years are placed.
+HOURS = pd.date_range("2021-01-01", periods=8760, freq="h")
 HOUR = pd.Timedelta(hours=1)
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
@@ -16,7 +17,7 @@ MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 @cache
 def _weather():
     """Every five minutes, in UTC. Each day has its own clearness."""
-    times = pd.date_range("2018-12-31", "2020-01-02", freq="5min")
+    times = pd.date_range("2020-12-31", "2022-01-02", freq="5min")
     sun = pvlib.solarposition.ephemeris(times.tz_localize("UTC"), LAT, LON)
     up = np.cos(np.radians(sun["zenith"].to_numpy())).clip(0)
     clearness = np.random.default_rng(1).uniform(0.3, 1, 400)[(times - times[0]).days]
@@ -57,7 +58,7 @@ def power_header(parameters, place=f"Latitude  {LAT}   Longitude {LON}", clock="
     described = "".join(f"{code}     All Sky ({units}) \n" for code, units in parameters.items())
     return (
         "-BEGIN HEADER-\nNASA/POWER Source Native Resolution Data\n"
-        f"Dates (month/day/year): 01/01/2019 through 12/31/2019{clock}\nLocation: {place}\n"
+        f"Dates (month/day/year): 01/01/2021 through 12/31/2021{clock}\nLocation: {place}\n"
         f"Parameter(s): \n{described}-END HEADER-\n"
     )
 

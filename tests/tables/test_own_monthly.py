@@ -34,22 +34,24 @@ ONE_PLACE = {
     "MJ without units": down("month,ghi", DAILY * 3.6),
     "units in the title": down("Mean daily radiation (MJ/m2)\n,Baghdad", DAILY * 3.6),
     "Arabic": down("الشهر,الإشعاع الشمسي (kWh/m2/day)", DAILY, ARABIC.split(",")),
-    "one year": down("date,ghi (W/m2)", FLUX, [f"2019-{m:02}" for m in range(1, 13)]),
+    "one year": down("date,ghi (W/m2)", FLUX, [f"2021-{m:02}" for m in range(1, 13)]),
     "months' last days": down(
-        "date,ghi (kWh/m2)", TOTALS, [f"{d}/{m}/2019" for m, d in enumerate(MONTH_DAYS, 1)]
+        "date,ghi (kWh/m2)", TOTALS, [f"{d}/{m}/2021" for m, d in enumerate(MONTH_DAYS, 1)]
     ),
     "months closed at 24:00": down(
-        "date,ghi (kWh/m2)", TOTALS, [f"2019-{m}-{d} 24:00" for m, d in enumerate(MONTH_DAYS, 1)]
+        "date,ghi (kWh/m2)", TOTALS, [f"2021-{m}-{d} 24:00" for m, d in enumerate(MONTH_DAYS, 1)]
     ),
     "representative days": down(
-        "date,ghi (kWh/m2)", DAILY, [f"2019-{m}-{10 if m == 12 else 15}" for m in range(1, 13)]
+        "date,ghi (kWh/m2)", DAILY, [f"2021-{m}-{10 if m == 12 else 15}" for m in range(1, 13)]
     ),
     "a total called Year": f"{ACROSS},Year\n{line(DAILY)},5.1\n",
+    "a last row called Year": down("Month,GHI (kWh/m2)", TOTALS) + "Year,2036\n",
+    "peak sun hours": down("Month,Peak sun hours", DAILY),
     "bare row": f"{ACROSS}\n{line(DAILY)}\n",
     "labelled row": f"City,{ACROSS},Annual\nBaghdad,{line(DAILY)},5.0\n",
     "rows of quantities": f"Quantity,Unit,{ACROSS}\nTemperature,°C,{line(DAILY * 5)}\n"
     f"Solar radiation,kWh/m2/d,{line(DAILY)}\n",
-    "a row for a year": f"year,1,2,3,4,5,6,7,8,9,10,11,12\n2019,{line(DAILY)}\nMean,{line(DAILY)}",
+    "a row for a year": f"year,1,2,3,4,5,6,7,8,9,10,11,12\n2021,{line(DAILY)}\nMean,{line(DAILY)}",
 }
 
 
@@ -158,17 +160,19 @@ def test_rows_of_global_and_diffuse(read):
         (f"Diffuse radiation (kWh/m2/day)\n{ACROSS}\n{line(DAILY)}", "diffuse"),
         (down("month,Temperature (C)", DAILY), "no column of radiation"),
         (down("month,GHI (kWh)", DAILY), "--units"),
+        (down("month,sun hours", DAILY), "no column of radiation"),
+        (down("month,Reflected solar radiation (W/m2)", FLUX), "no column of radiation"),
         (down("month,GHI (0.1 MJ/m2)", DAILY * 36), "--units"),
-        ("year,ghi (kWh/m2)\n2019,1900\n2020,1950\n", "annual values only"),
+        ("year,ghi (kWh/m2)\n2021,1900\n2020,1950\n", "annual values only"),
         ("name,lat,lon,GHI (kWh/m2/year)\nA,33.3,44.4,1900\n", "annual values only"),
-        ("date,ghi\n2019-01-01,1900\n2020-01-01,1950\n", "annual"),
+        ("date,ghi\n2021-01-01,1900\n2020-01-01,1950\n", "annual"),
         (down("month,ghi", DAILY).replace("Apr", "Avgust"), "'Avgust' is not a month"),
         (down("month,ghi", DAILY).replace("Apr", "Mar"), "line 5: the same time and place"),
         ("month,ghi,global\n1,2,3\n", "--variable ghi=NAME"),
         (SEVERAL["across"].replace("30.5 N,47.8", "33.3 N,44.4"), "same position as 'Baghdad'"),
         (SEVERAL["across"].replace("30.5 N,47.8 E", ","), "is not a latitude"),
         (
-            down("date,ghi", DAILY, [f"2019-{m}-{d} 21:00" for m, d in enumerate(MONTH_DAYS, 1)]),
+            down("date,ghi", DAILY, [f"2021-{m}-{d} 21:00" for m, d in enumerate(MONTH_DAYS, 1)]),
             "another clock",
         ),
     ],

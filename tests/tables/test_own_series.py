@@ -65,7 +65,7 @@ LAYOUTS = {
     "date,hour": [np.where(T.hour == 0, T.strftime("%Y-%m-%d"), ""), T.hour],
     "Year,Month,Day,Hour,Minute": [T.year, T.month, T.day, T.hour, T.minute],
     "YYYY,MM,DD,HH,MM": [T.year, T.month, T.day, T.hour, T.minute],
-    "year,DOY,time": [T.year, T.day_of_year, T.hour * 100],
+    "year,DOY,hhmm": [T.year, T.day_of_year, T.hour * 100],
     "date,from,to": [T.strftime("%Y-%m-%d"), T.strftime("%H:%M"), (T + HOUR).strftime("%H:%M")],
     "start,end": [T.astype(str), (T + HOUR).astype(str)],
     "": [T.astype(str)],
@@ -110,6 +110,10 @@ def test_below_zero_is_dark_at_night_and_missing_by_day(read):
     reading = read(own(HOURS[:10], [-2.5] + [0.0] * 8 + [-1.0]), **STATED)
     np.testing.assert_array_equal(reading.data["ghi"].values.ravel()[[0, -1]], [0, np.nan])
     assert "such as -1" in reading.warnings[0]
+
+
+def test_values_that_fall_are_no_running_totals(refusal):
+    assert "not totals" in refusal(own(HOURS[:48], GHI[:48]), accumulated=True, **STATED)
 
 
 def test_daily_totals(read):
@@ -159,12 +163,13 @@ def test_limit_of_the_sparse_grid(refusal, monkeypatch):
     [
         (own(HOURS[:48], GHI[:48], form="%d/%m/%Y %H:%M"), "--date-order"),
         (own(HOURS[:48], GHI[:48], form="%Y-%m-%d %I:%M"), "same time and place"),
-        (own(HOURS[:9], GHI[:9]).replace("2019-01-01 03:00", ""), "line 5: the empty cell"),
+        (own(HOURS[:9], GHI[:9]).replace("2021-01-01 03:00", ""), "line 5: the empty cell"),
         (own(HOURS[:9], GHI[:9], form="%H:%M"), "no column of dates"),
+        (f"date,{','.join(map(str, range(1, 25)))}\n2021-01-01{',5' * 24}", "each hour or day"),
         ("month,hour,ghi\n1,12,500\n", "no days"),
         ("month,day,ghi\n2,28,100\n2,29,100\n", "line 3: 2001-02 has no such day"),
         (
-            "start,end,ghi\n2019010108,2019010109,1\n201901010810,201901010910,1",
+            "start,end,ghi\n2021010108,2021010109,1\n202101010810,202101010910,1",
             "overlaps",
         ),
         (STATIONS.replace("lat,lon", "a,b"), "Add columns lat and lon"),

@@ -48,7 +48,7 @@ def tilts(radiation):
 def tilts_without_a_reader(instant):
     """From hourly means, or from instants so close that they are the weather itself."""
     length = HOUR / 6 if instant else HOUR
-    starts = pd.date_range("2019", "2020", freq=length, inclusive="left")
+    starts = pd.date_range("2021", "2022", freq=length, inclusive="left")
     light = weather.instants(starts + length / 2) if instant else means(starts)
     steps = Steps.between(starts.values, (starts + length).values, instant=instant, solar_offset=3)
     values = {
@@ -88,7 +88,7 @@ def test_real_typical_years_agree_with_pvlib(read, name):
     assert reading.climatology
 
 
-@pytest.mark.parametrize(("year", "placed"), [(2019, 2019), (0, 2001)])
+@pytest.mark.parametrize(("year", "placed"), [(2021, 2021), (0, 2001)])
 def test_an_epw_of_one_real_year_keeps_it(read, year, placed):
     reading = read(weather.epw(years=[year] * 8760))
     assert reading.data["time"].dt.year[4000] == placed
@@ -99,11 +99,11 @@ def test_an_epw_of_one_real_year_keeps_it(read, year, placed):
 def test_epw_with_four_rows_an_hour(read):
     header = "".join(weather.epw().splitlines(True)[:8]).replace("PERIODS,1,1", "PERIODS,1,4")
     text = header + "".join(
-        f"2019,1,1,12,{m},?,0,0,0,0,0,0,0,400,0,400\n" for m in (15, 30, 45, 60)
+        f"2021,1,1,12,{m},?,0,0,0,0,0,0,0,400,0,400\n" for m in (15, 30, 45, 60)
     )
     data = read(text).data
-    assert data["time_start"].values[0] == np.datetime64("2019-01-01T08:00")
-    assert data["time_end"].values[-1] == np.datetime64("2019-01-01T09:00")
+    assert data["time_start"].values[0] == np.datetime64("2021-01-01T08:00")
+    assert data["time_end"].values[-1] == np.datetime64("2021-01-01T09:00")
     assert (data["ghi"] == 400).all()
 
 
@@ -117,15 +117,15 @@ UNITS = {CODE: "kW-hr/m^2/day"}
 
 def test_power_monthly_and_climatology_csv(read):
     header = weather.power_header(UNITS | {"T2M": "C"})
-    monthly = read(f"{header}PARAMETER,YEAR,{WIDE}\nT2M,2019,{VALUES}\n{CODE},2019,{VALUES}\n")
+    monthly = read(f"{header}PARAMETER,YEAR,{WIDE}\nT2M,2021,{VALUES}\n{CODE},2021,{VALUES}\n")
     typical = read(f"{header}PARAMETER,{WIDE}\n{CODE},{VALUES}\n")
-    for reading, year in ((monthly, 2019), (typical, 2001)):
+    for reading, year in ((monthly, 2021), (typical, 2001)):
         np.testing.assert_allclose(reading.data["ghi"].values.ravel(), FLUX, rtol=1e-6)
         assert set(reading.data["time"].dt.year.values) == {year}
 
 
 @pytest.mark.parametrize(
-    "keys", [[f"2019{month:02}" for month in range(1, 14)], WIDE.split(",")], ids=["13th", "ANN"]
+    "keys", [[f"2021{month:02}" for month in range(1, 14)], WIDE.split(",")], ids=["13th", "ANN"]
 )
 def test_power_regional_json_leaves_the_year_out(read, keys):
     features = [
@@ -154,9 +154,9 @@ def test_power_daily_by_day_of_year(read):
 
 def test_power_clock_in_the_file_name_only(read, refusal):
     text = weather.power_header({CODE: "Wh/m^2"}, clock="")
-    text += f"YEAR,MO,DY,HR,{CODE}\n2019,1,1,11,400\n2019,1,1,12,400\n"
+    text += f"YEAR,MO,DY,HR,{CODE}\n2021,1,1,11,400\n2021,1,1,12,400\n"
     data = read(text, "POWER_Point_Hourly_LST.csv").data
-    assert data["time_start"].values[0] == np.datetime64("2019-01-01T08:00")
+    assert data["time_start"].values[0] == np.datetime64("2021-01-01T08:00")
     assert "--clock" in refusal(text)
     assert "--clock" in refusal(text.replace(str(LON), "37.5"), "POWER_Point_Hourly_LST.csv")
 
@@ -183,17 +183,17 @@ PVGIS_PLACE = f"Latitude (decimal degrees):\t{LAT}\nLongitude (decimal degrees):
 
 def test_pvgis_monthly_csv_with_its_diffuse_share(read):
     text = PVGIS_PLACE + "\nyear\t\tmonth\t\tH(h)_m\t\tH(i_opt)_m\t\tKd\n"
-    text += rows("\t\t", [2019] * 12, MONTHS, [74.4] * 12, [99.0] * 12, [0.25] * 12)
+    text += rows("\t\t", [2021] * 12, MONTHS, [74.4] * 12, [99.0] * 12, [0.25] * 12)
     data = read(text + "\nKd: diffuse over global (-)\n").data
     assert (data["ghi"][0].item(), data["dhi"][0].item()) == pytest.approx((100, 25))
 
 
 def test_pvgis_series_is_read_on_level_ground_only(read, refusal):
     text = PVGIS_PLACE + "Slope: 0 deg.\nAzimuth: 0 deg.\ntime,Gb(i),Gd(i),Gr(i),H_sun\n"
-    text += "".join(f"20190101:{hour:02}10,300,100,0,30\n" for hour in range(7, 12))
+    text += "".join(f"20210101:{hour:02}10,300,100,0,30\n" for hour in range(7, 12))
     data = read(text).data
     assert (data["bhi"][0].item(), data["dhi"][0].item()) == (300, 100)
-    assert data["time"].values[0] == np.datetime64("2019-01-01T07:10")
+    assert data["time"].values[0] == np.datetime64("2021-01-01T07:10")
     assert "tilted plane" in refusal(text.replace("Slope: 0", "Slope: 35"))
 
 
@@ -205,26 +205,26 @@ def test_pvgis_output_of_a_pv_system(refusal):
 def test_helioclim_padded_with_commas_by_a_spreadsheet(read):
     lines = weather.helioclim().splitlines()[:8]
     padded = "".join(f"{line},,,,\n" for line in ["# a note"] * 5 + lines)
-    assert read(padded).data["time_end"].values[0] == np.datetime64("2019-01-01T01:00")
+    assert read(padded).data["time_end"].values[0] == np.datetime64("2021-01-01T01:00")
 
 
 def test_mcclear_has_no_clouds(refusal):
-    text = "# Observation period;TOA;Clear sky GHI\n2019-01-01T09:00/2019-01-01T10:00;700;500\n"
+    text = "# Observation period;TOA;Clear sky GHI\n2021-01-01T09:00/2021-01-01T10:00;700;500\n"
     assert "clear-sky" in refusal(text)
 
 
 def test_era5_every_third_hour_is_still_an_hour_each(read):
     text = "valid_time,ssrd,latitude,longitude\n"
-    text += "".join(f"2019-06-01 {hour:02}:00:00,1800000,33.3,44.4\n" for hour in (6, 9, 12))
+    text += "".join(f"2021-06-01 {hour:02}:00:00,1800000,33.3,44.4\n" for hour in (6, 9, 12))
     data = read(text).data
     np.testing.assert_allclose(data["ghi"], 500)
-    assert data["time_start"].values[0] == np.datetime64("2019-06-01T05:00")
+    assert data["time_start"].values[0] == np.datetime64("2021-06-01T05:00")
     assert data["hours"].values.tolist() == [3, 3, 3]
 
 
 def test_running_totals_since_midnight(read):
-    text = "valid_time,ssrd,latitude,longitude\n2019-06-01 22:00,0,0,170\n"
-    text += "2019-06-01 23:00,360000,0,170\n2019-06-02 00:00,1080000,0,170\n"
-    text += "2019-06-02 01:00,1080000,0,170\n"
+    text = "valid_time,ssrd,latitude,longitude\n2021-06-01 22:00,0,0,170\n"
+    text += "2021-06-01 23:00,360000,0,170\n2021-06-02 00:00,1080000,0,170\n"
+    text += "2021-06-02 01:00,1080000,0,170\n"
     ghi = read(text, accumulated=True).data["ghi"].values.ravel()
     np.testing.assert_allclose(ghi, [np.nan, 100, 200, 300])

@@ -91,6 +91,11 @@ def _differenced(data: xr.Dataset, clock: Clock) -> xr.Dataset:
         totals = data[quantity].values
         own = np.full_like(totals, np.nan)
         own[known] = totals[known] - np.where(before[:, None, None] < 0, 0, totals[before])
+        if (own < -1).sum() > 0.05 * (own > 1).sum():
+            raise InputError(
+                "The values often fall during the day, so they are not totals since midnight. "
+                "Leave out --accumulated, or check --clock and --time-label."
+            )
         differenced[quantity] = data[quantity].copy(data=np.maximum(own, 0))
     return differenced
 

@@ -66,7 +66,11 @@ class Document:
 
     @cached_property
     def _top_keys(self) -> list[list[set[str]]]:
-        return [[set(map(key, row)) for row in sheet.top()] for sheet in self.sheets]
+        """For each sheet, the names in the rows that may be a header. The last row may not."""
+        return [
+            [set(map(key, row)) for row in sheet.top()[: len(sheet.cells) - 1]]
+            for sheet in self.sheets
+        ]
 
 
 def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -27,7 +27,10 @@ def month_of(cell: str) -> int | None:
 
 def month_columns(header: list[str]) -> list[int] | None:
     """The columns of January to December, if a header has all twelve."""
-    for months in ([month_number(name) for name in header], [month_of(name) for name in header]):
+    spellings = [[month_number(name) for name in header]]
+    if sum(map(is_number, header)) == 12:  # more numbers are hours or days
+        spellings.append([month_of(name) for name in header])
+    for months in spellings:
         if sorted(filter(None, months)) == _MONTHS:
             return [months.index(month) for month in _MONTHS]
     return None

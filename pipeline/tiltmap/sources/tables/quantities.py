@@ -29,12 +29,13 @@ _QUANTITY_OF = {
     "".join(words(name)): quantity for quantity, names in _NAMES.items() for name in names.split()
 }
 _LIGHT = keys(
-    "radiation irradiance irradiation insolation solar solarradiation shortwave rad srad irr "
+    "radiation irradiance irradiation insolation solar solarradiation shortwave rad srad irr slr "
+    "slrw slrkw slrmj "
     "rayonnement radiación radiação الإشعاع إشعاع"
 )
 _NEUTRAL = _LIGHT + keys(
-    "horizontal horiz hor mean average avg daily monthly hourly total sum measured surface ground "
-    "incident incoming downward downwards downwelling on a at the of الشمسي الأفقي معدل"
+    "horizontal horiz hor mean average avg daily monthly hourly total tot sum measured surface "
+    "ground incident incoming downward downwards downwelling on a at the of الشمسي الأفقي معدل"
 )
 _UNUSABLE = {
     r"\b(net|ssr|rss|swgnt|rsns)\b": "net radiation, which leaves out what the ground reflects",
@@ -83,6 +84,10 @@ def unusable(text: str) -> str | None:
     return next((kind for pattern, kind in _UNUSABLE.items() if re.search(pattern, said)), None)
 
 
+def speaks_of_light(text: str) -> bool:
+    return bool({"ghi", *_LIGHT} & set(words(text)))
+
+
 def units_in(text: str) -> str | None:
     """The unit of radiation with which a name or a title ends, or that it has in brackets."""
     units = _split_units(text[-_LONGEST_NAME:])[1]
@@ -119,6 +124,11 @@ def _no_radiation(table: Table) -> NoRadiationError:
                 f"{table.name} has no global horizontal radiation: {quoted(names[0])} is {kind}. "
                 "The best tilt is found from the real light on level ground."
             )
+    if sum(bool(re.fullmatch(r"h?\d\d?(:00)?", name.lower())) for name in table.header) > 12:
+        return NoRadiationError(
+            f"{table.name} has a column for each hour or day. Give it a row for each time "
+            "instead, with columns time and ghi."
+        )
     return NoRadiationError(
         f"{table.name} has no column of radiation. {table.describe_header()} "
         "If one is global horizontal radiation, name it with --variable ghi=NAME."
@@ -152,7 +162,7 @@ def _split_units(name: str) -> tuple[str, str | None]:
             return name.replace(found[0], " "), found[1].strip()
     for gap in re.finditer(r"^|[\s_,:=]+", name):
         before, ending = name[: gap.start()], name[gap.end() :].strip()
-        if _FACTOR.search(before) or not re.search(r"2|²|/|ly|langley|psh|sun", ending, re.I):
+        if _FACTOR.search(before) or not re.search(r"2|²|/|ly|langley|psh|^peak", ending, re.I):
             continue
         # Names that are meant for programs run the units together: ghi_kwh_m2_day, ghi_wm2.
         slashed = re.sub(r"_per_|_|(?<=[wjh])(?=m2)", "/", ending, flags=re.IGNORECASE)

@@ -21,7 +21,7 @@ _ROLES = {
     "end": "end to period_end time_end end_time timestamp_end end_date",
     "stamp": "datetime timestamp valid_time date_and_time tmstamp period zeitstempel",
     "date": "date datum fecha data tarih التاريخ",
-    "time": "time zeit uhrzeit heure hora ora saat الوقت",
+    "time": "time hhmm hour_minute zeit uhrzeit heure hora ora saat الوقت",
     "year": "year yr yyyy jahr année año ano anno yıl السنة",
     "month": "month months mo mon mm monat mois mes mese ay الشهر الأشهر",
     "day": "day dy dd tag jour día giorno gün اليوم",

@@ -17,13 +17,25 @@ from tiltmap.sources.tables.months import (
     names_radiation,
 )
 from tiltmap.sources.tables.notes import noted, noted_below, noted_position, notes_text
-from tiltmap.sources.tables.quantities import read_name, units_in, unusable
+from tiltmap.sources.tables.quantities import read_name, speaks_of_light, units_in, unusable
 from tiltmap.sources.tables.time_columns import role_of, time_roles
 from tiltmap.tabular import Table, find_table, key
 from tiltmap.tabular.numbers import is_number
-from tiltmap.tabular.words import LATITUDE_NAMES, LONGITUDE_NAMES, PLACE_NAMES, month_number, words
+from tiltmap.tabular.words import (
+    LATITUDE_NAMES,
+    LONGITUDE_NAMES,
+    PLACE_NAMES,
+    keys,
+    month_number,
+    words,
+)
 
 _POSITION = LATITUDE_NAMES + LONGITUDE_NAMES
+_OTHER_MEASURES = set(
+    keys(
+        "diffuse direct dhi dni beam albedo reflected longwave uv ultraviolet sunshine temperature"
+    )
+)
 
 
 def from_any_table(document: Document) -> Description:
@@ -38,7 +50,7 @@ def from_any_table(document: Document) -> Description:
         table, left_out = tidying.without_summaries(table, list(time_roles(table).values()))
         table = tidying.filled_down(table)
     units = _noted_units(table)
-    columns, assumed = _unnamed_radiation(table, units, document.settings)
+    columns, assumed = _unnamed_radiation(table, document.settings)
     return Description(
         table,
         "Table",
@@ -122,9 +134,9 @@ def _noted_clock(table: Table) -> str | None:
 
 
 def _unnamed_radiation(
-    table: Table, units: str | None, settings: ReadSettings
+    table: Table, settings: ReadSettings
 ) -> tuple[dict[str, str], tuple[str, ...]]:
-    """The only column of values, if the title, its units or the layout say that it is radiation."""
+    """The only column of values, if it has no name, or a title about radiation is above it."""
     if settings.variable or any(read_name(name).quantity for name in table.header):
         return {}, ()
     known = (*_POSITION, *PLACE_NAMES, "units", "unit")
@@ -134,21 +146,12 @@ def _unnamed_radiation(
     if len(others) != 1 or unusable(others[0]):
         return {}, ()
     name, title = others[0], notes_text(table)
-    if not (
-        name == VALUE or units_in(name) or ((units or settings.units) and not read_name(name).units)
-    ):
+    is_bare = key(name) in (VALUE, "values") or units_in(name) == name.strip("()[]")
+    is_place = speaks_of_light(title) and not speaks_of_light(name) and not read_name(name).units
+    if not (is_bare or is_place):
         return {}, ()
     said = set(words(f"{title} {name}"))
-    other_part = said & {
-        "diffuse",
-        "direct",
-        "dhi",
-        "dni",
-        "beam",
-        "albedo",
-        "sunshine",
-        "temperature",
-    }
+    other_part = said & _OTHER_MEASURES
     if not said & {"ghi", "global"} and (other_part or unusable(title)):
         raise InputError(
             f"{table.name} holds {unusable(title) or min(other_part)} by its title or header, and "
