@@ -34,6 +34,13 @@ def test_gains_near_polar_night_do_not_swamp_the_scale():
     assert scale.open_top
 
 
+def test_widening_classes_tell_summer_gains_apart_and_still_hold_winter():
+    levels = scale_for("gain", np.linspace(0, 167)).widening().levels
+    assert len(set(np.digitize([0.5, 3, 8, 60, 166], levels))) == 5
+    assert levels == tuple(sorted(levels))
+    assert levels[-1] >= 167
+
+
 def test_directions_either_side_of_north_lie_side_by_side():
     scale = scale_for("azimuth_annual", [352, 3])
     assert scale.place([352, 3]).tolist() == [-8, 3]

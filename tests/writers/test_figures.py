@@ -14,7 +14,7 @@ from tiltmap.errors import TiltmapWarning
 from tiltmap.geography.shapes import Area, Overlays, Site
 from tiltmap.vocabulary import VARIABLES
 from tiltmap.writers.colours import scale_for
-from tiltmap.writers.figures import report
+from tiltmap.writers.figures import basemap, report
 from tiltmap.writers.figures.basemap import LAND, Basemap
 from tiltmap.writers.figures.maps import save_maps
 from tiltmap.writers.figures.page import Caption, Page
@@ -85,7 +85,8 @@ class YearMap:
     ],
     ids=["home", "antimeridian", "global", "polar", "row", "column"],
 )
-def test_each_cell_is_painted_in_its_place_in_the_colour_of_its_value(lat, lon, tmp_path, figures):
+def test_each_cell_is_painted_in_place_in_its_own_colour(lat, lon, tmp_path, figures, monkeypatch):
+    monkeypatch.setattr(basemap, "_LEAST_LAND", 2)  # Shows the cells at sea as well.
     result = make_result(lat, lon, variables=["tilt_annual"])
     values = 11.0 + 5 * np.arange(len(lat) * len(lon)).reshape(len(lat), len(lon))
     result["tilt_annual"][:] = values
@@ -93,6 +94,15 @@ def test_each_cell_is_painted_in_its_place_in_the_colour_of_its_value(lat, lon, 
     for (row, column), value in np.ndenumerate(values):
         low, high = drawn.class_at(lat[row] + 0.1, lon[column] + 0.1)
         assert low <= value <= high
+
+
+def test_sea_is_left_off_a_map_of_land_and_out_of_its_scale(tmp_path, sheets):
+    result = make_result([33, 34], [31, 33, 35, 37, 39], skies=["all_sky"])
+    result["tilt_annual"].loc[{"lon": 31}] = 80
+    write_figures(result, tmp_path, NO_OVERLAYS)
+    panels, scale, *_ = sheets["tilt_annual"]
+    assert panels[""].sel(lat=33).notnull().values.tolist() == [False, False, True, True, True]
+    assert scale.high < 40
 
 
 def test_the_graticule_is_labelled_across_the_antimeridian(tmp_path, figures):
@@ -154,7 +164,7 @@ def test_every_answer_has_a_figure_and_skies_share_their_scale(tmp_path, sheets)
     shown = {panel.name for panels, *_ in sheets.values() for panel in panels.values()}
     assert set(VARIABLES) - shown == {"poa", "poa_seasonal", "ghi", "dhi", "coverage"}
     assert sheets["tilt_clear"][1] == sheets["tilt_cloudy"][1]
-    assert sheets["tilt_annual"][1] == sheets["tilt_annual_skies"][1]
+    assert sheets["gain_clear"][1] == sheets["gain_all_sky"][1]
     assert sheets["tilt_annual"][0][""].equals(result["tilt_annual"].sel(sky="all_sky"))
     assert sheets["gain_cloudy"][0]["June"].equals(result["gain"].sel(sky="cloudy", month=6))
 

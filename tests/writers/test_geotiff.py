@@ -125,3 +125,15 @@ def test_named_places_become_points(tmp_path):
     june = result["tilt"].sel(sky="all_sky", month=6, lat=33.3, lon=44.4)
     assert fields["tilt_all_sky_6"] == pytest.approx(float(june), abs=1e-4)
     assert fields["gain_clear_1"] is None
+
+
+def test_a_raster_that_a_full_disk_cuts_short_is_an_error(tmp_path, monkeypatch):
+    copy = geotiff._copy_as_cog
+
+    def copy_most(source, target):
+        copy(source, target)
+        target.write_bytes(target.read_bytes()[:-100])
+
+    monkeypatch.setattr(geotiff, "_copy_as_cog", copy_most)
+    with pytest.raises(OSError, match=r"ghi\.tif"):
+        write(make_result(variables=["ghi"]), tmp_path)

@@ -1,6 +1,7 @@
 """Colour scales: perceptually uniform, safe for colour-blind readers, the same in every format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from matplotlib import colormaps
@@ -22,18 +23,19 @@ _RAMPS: dict[str, Ramp] = {
     "tilt": ("viridis", 1.0, 0.12),
     "gain": ("magma", 1.0, 0.25),
     "loss": ("magma", 1.0, 0.25),
-    "coverage": ("cividis", 0.1, 1.0),
-    "sky": ("cividis", 1.0, 0.1),
+    "coverage": ("viridis", 0.12, 1.0),
+    "sky": ("viridis", 1.0, 0.12),
 }
 _IRRADIATION: Ramp = ("plasma", 0.08, 1.0)
 _DIVERGING: Ramp = ("PuOr", 0.85, 0.15)
 _CYCLIC: Ramp = ("twilight", 0.25, 1.25)
 _CLASSES = 14
+_WIDENING = (0, 1, 2, 5, 10, 15, 20, 30, 40, 50, 75, 100, 150, 200, 300, 500)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Classes of equal width between round numbers."""
+    """Classes between round numbers, of equal width unless made by `widening`."""
 
     levels: tuple[float, ...]
     ramp: Ramp
@@ -64,6 +66,13 @@ class Scale:
         if not self.compass:
             return np.asarray(values)
         return _around(np.asarray(values), (self.low + self.high) / 2)
+
+    def widening(self) -> Self:
+        """For gains that run from nothing in summer to far more in winter: narrow classes first."""
+        if self.ramp != _RAMPS["gain"] or self.low != 0 or not 40 <= self.high <= _WIDENING[-1]:
+            return self
+        lower = [level for level in _WIDENING if level < 0.9 * self.high]
+        return replace(self, levels=(*lower, self.high))
 
     def label(self, level: float) -> str:
         return f"{level % 360 if self.compass else level + 0.0:g}".replace("-", "−")

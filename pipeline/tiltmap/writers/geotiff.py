@@ -59,7 +59,9 @@ def save_geotiff(data: xr.Dataset, name: str, path: Path, scale: Scale | None = 
             with rasterio.open(plain, "r+") as raster:
                 raster.descriptions = _band_names(variable)
                 raster.units = [units] * raster.count
+            _check_whole(plain)
             _copy_as_cog(plain, path)
+            _check_whole(path)
     except CPLE_BaseError as error:
         raise OSError(f"{path.name} could not be written ({error})") from error
     finally:
@@ -69,7 +71,7 @@ def save_geotiff(data: xr.Dataset, name: str, path: Path, scale: Scale | None = 
 
 def _scale_of(data: xr.Dataset, name: str) -> Scale:
     layers = data[name].size // (data.sizes["lat"] * data.sizes["lon"])
-    return scale_for(name, reduced(data[name], _VALUES_FOR_SCALE // layers).values)
+    return scale_for(name, reduced(data[name], _VALUES_FOR_SCALE // layers).values).widening()
 
 
 def _as_raster(variable: xr.DataArray, grid: Grid) -> xr.DataArray:
@@ -100,6 +102,7 @@ def _write_by_window(raster: xr.DataArray, path: Path, tags: dict[str, str]) -> 
         windowed=True,
         recalc_transform=False,
         tiled=True,
+        interleave="pixel",
         blockxsize=width,
         blockysize=height,
         bigtiff="IF_SAFER",
@@ -121,6 +124,19 @@ def _copy_as_cog(source: Path, target: Path) -> None:
         bigtiff="IF_SAFER",
         num_threads=dask.config.get("num_workers", None) or dask.system.CPU_COUNT,
     )
+
+
+def _check_whole(path: Path) -> None:
+    """When the disk fills as GDAL closes a file, it leaves the file short and raises nothing."""
+    length = path.stat().st_size
+    with rasterio.open(path) as raster:
+        for (row, column), _ in raster.block_windows(1):
+            start, size = (
+                int(raster.get_tag_item(f"BLOCK_{item}_{column}_{row}", "TIFF", bidx=1) or 0)
+                for item in ("OFFSET", "SIZE")
+            )
+            if not size or start + size > length:
+                raise OSError(f"{path.name} was cut short. The disk may be full")
 
 
 def _band_names(variable: xr.DataArray) -> list[str]:

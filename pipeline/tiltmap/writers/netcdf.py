@@ -108,5 +108,5 @@ def _encoding(variable: xr.DataArray) -> dict[str, Any]:
         for axis, size in variable.sizes.items()
         if axis in ("lat", "lon")
     }
-    chunks = tuple(tile.get(dim, 1) for dim in variable.dims)
+    chunks = tuple(tile.get(str(dim), 1) for dim in variable.dims)
     return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": chunks}

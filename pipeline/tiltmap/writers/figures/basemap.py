@@ -31,6 +31,7 @@ from tiltmap.geography.shapes import Area, Overlays, Site
 from tiltmap.writers.figures.style import INK
 
 SEA, LAND = "#e9f1f6", "#e4e2de"
+_LEAST_LAND = 0.05
 _MOST_OBLONG = 3.0
 """A window longer than this many times its breadth is widened, so that one row still shows."""
 
@@ -50,13 +51,10 @@ class Basemap:
     country: tuple[Area, ...]
     """The one country to which the data is masked, if any."""
     mask: tuple[Area, ...]
-    """The areas at whose edge the data's cells are cut, if any."""
+    """The country or the land, at whose edge the data's cells are cut. Empty for open sea."""
 
     @classmethod
-    def of(
-        cls, data: xr.Dataset, overlays: Overlays | None = None, filled: xr.DataArray | None = None
-    ) -> Self:
-        """`filled` marks the cells (lat, lon) with values. Data for land ends at the coast."""
+    def of(cls, data: xr.Dataset, overlays: Overlays | None = None) -> Self:
         grid, overlays, name = Grid.of(data), overlays or Overlays(), data.attrs.get("country")
         west, south, east, north = bounds = _window(grid.bounds, 0.03 if name else 0.0)
         # Shapes are cut beyond the frame, where the cut does not show as a border.
@@ -64,7 +62,10 @@ class Basemap:
         wider = (west - spare, south - spare, east + spare, north + spare)
         countries = areas_within(load_countries(), wider)
         country = areas_within([find_country(name)] if name else [], wider)
-        mask = country or (countries if filled is not None and _on_land(filled) else ())
+        mask = country or countries
+        # Cut to the outlines of small islands, the cells would be too small to see.
+        if sum(area.geometry.area for area in mask) < _LEAST_LAND * (east - west) * (north - south):
+            mask = ()
         sites = (site._replace(lon=grid.unwrap(site.lon)) for site in overlays.sites)
         return cls(
             bounds,
@@ -72,8 +73,16 @@ class Basemap:
             areas_within(overlays.zones, wider),
             tuple(s for s in sites if west <= s.lon <= east and south <= s.lat <= north),
             country,
-            () if filled is not None and _hides_cells(mask, filled) else mask,
+            mask,
         )
+
+    def without_sea(self, data: xr.Dataset) -> xr.Dataset:
+        """The data less the sea cells that the map hides, which must not stretch its scale."""
+        if self.country or not self.mask:
+            return data
+        grid = Grid.of(data)
+        land = touching_land(grid.lat, grid.lon, grid.rows.step, grid.columns.step)
+        return data.where(xr.DataArray(land, dims=("lat", "lon")))
 
     @property
     def centre(self) -> float:
@@ -145,20 +154,6 @@ class Outlines:
                 axes.add_artist(patch)
 
 
-def _on_land(filled: xr.DataArray) -> bool:
-    """Whether the data is for land only. Its own coast may differ a little from this one."""
-    grid = Grid.of(filled)
-    land = touching_land(grid.lat, grid.lon, grid.rows.step, grid.columns.step)
-    return bool((filled.values & ~land).sum() <= 0.01 * (~land).sum())
-
-
-def _hides_cells(mask: tuple[Area, ...], filled: xr.DataArray) -> bool:
-    """Cut to the outlines of atolls, the cells would be too small to see."""
-    grid = Grid.of(filled)
-    cells = int(filled.sum()) * grid.rows.step * grid.columns.step
-    return sum(area.geometry.area for area in mask) < 0.05 * cells
-
-
 def _narrowing(south: float, north: float) -> float:
     """A degree of longitude over one of latitude, mid-way. Held at 70°: at a pole it is 0."""
     return float(np.cos(np.radians(min(abs(south + north) / 2, 70))))
@@ -181,7 +176,7 @@ def _round_degrees(low: float, high: float, room: float) -> NDArray[np.float64]:
     steps = [1, 1.5, 3, 6, 9, 10] if high - low > 80 else [1, 2, 5, 10]
     if high - low < 2:  # Labels with decimals are longer.
         room /= 1.4
-    ticks = MaxNLocator(int(np.clip(room, 2, 8)), steps=steps).tick_values(low, high).round(6)
+    ticks = np.round(MaxNLocator(int(np.clip(room, 2, 8)), steps=steps).tick_values(low, high), 6)
     return ticks[(ticks >= low) & (ticks <= high)]
 
 

@@ -28,14 +28,13 @@ _LEGEND, _TITLE, _PLOT, _BELOW, _BAR = 0.3, 0.28, 1.9, 0.28, 0.22
 @report_style()
 def save_place_chart(path: Path, result: xr.Dataset, name: str = "") -> None:
     """Draw a result of one cell. The file's suffix chooses the format."""
-    cell = result.compute().isel(lat=0, lon=0)
+    result = result.compute()
+    cell = result.isel(lat=0, lon=0)
     monthly = [variable for variable in ("tilt", "gain", "sky_share") if variable in cell]
     gains = _yearly_gains(cell.sel(sky=lead_sky(cell)))
     bars_top = _LEGEND + len(monthly) * (_TITLE + _PLOT + _BELOW)
     bars_height = _TITLE + len(gains) * _BAR if len(gains) > 1 else 0
-    where = _coordinates(float(cell["lat"]), float(cell["lon"]))
-    title = f"Best tilt at {name} ({where})" if name else f"Best tilt at {where}"
-    page = Page(Caption(title, _answer(cell), notes=notes_of(result)), bars_top + bars_height)
+    page = Page(place_caption(result, name), bars_top + bars_height)
 
     left = MARGIN + 0.35
     for number, variable in enumerate(monthly):
@@ -43,12 +42,22 @@ def save_place_chart(path: Path, result: xr.Dataset, name: str = "") -> None:
         axes = page.figure.add_axes(page.box(left, top, WIDTH - MARGIN - left, _PLOT))
         _plot_months(axes, cell[variable])
         if number == 0:
-            place = {"loc": "upper left", "borderaxespad": 0, "borderpad": 0}
-            page.figure.legend(ncols=4, bbox_to_anchor=page.box(MARGIN, 0.05, 1, 0), **place)
+            corner = page.box(MARGIN, 0.05, 1, 0)
+            page.figure.legend(
+                ncols=4, loc="upper left", bbox_to_anchor=corner, borderaxespad=0, borderpad=0
+            )
     if bars_height:
         box = page.box(2.7, bars_top + _TITLE, WIDTH - MARGIN - 2.7, bars_height - _TITLE)
         _plot_gains(page.figure.add_axes(box), gains, lead_sky(cell))
     page.save(path)
+
+
+def place_caption(result: xr.Dataset, name: str = "") -> Caption:
+    """The title, the answer in words, and the notes, for a result of one cell."""
+    cell = result.isel(lat=0, lon=0)
+    where = _coordinates(float(cell["lat"]), float(cell["lon"]))
+    title = f"Best tilt at {name} ({where})" if name else f"Best tilt at {where}"
+    return Caption(title, _answer(cell), notes=notes_of(result))
 
 
 def _coordinates(lat: float, lon: float) -> str:

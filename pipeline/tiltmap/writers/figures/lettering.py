@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import shapely
@@ -60,7 +61,7 @@ class Lettering:
                 continue
             spots = _inner_points(shape)
             for text in dict.fromkeys([" ".join(area.name.split()), _in_two_lines(area.name)]):
-                if self._write(text, spots, font, lambda box, s=shape: _lies_in(box, s)):
+                if self._write(text, spots, font, partial(_lies_in, shape)):
                     break
 
     def print_values(self, describe: Callable[[float, float], tuple[str, str] | None]) -> None:
@@ -107,8 +108,9 @@ class Lettering:
                 # A value close to a name would be read as that of the whole country.
                 self._taken.append(box.buffer(0.07 if colour is None else 0.01))
                 edge = [withStroke(linewidth=font["size"] / 4, foreground="white", alpha=0.8)]
+                x, y = spot / self._size
                 self._axes.text(
-                    *(spot / self._size), text, transform=self._axes.transAxes, zorder=5,
+                    x, y, text, transform=self._axes.transAxes, zorder=5,
                     ha="center", va="center", color=colour or INK,
                     path_effects=[] if colour else edge, **font,
                 )  # fmt: skip
@@ -116,7 +118,7 @@ class Lettering:
         return False
 
 
-def _lies_in(box: BaseGeometry, shape: BaseGeometry) -> bool:
+def _lies_in(shape: BaseGeometry, box: BaseGeometry) -> bool:
     """A name that spilt further would seem to belong to a neighbour."""
     return (box & shape).area >= 0.75 * box.area
 

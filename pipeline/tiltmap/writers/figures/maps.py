@@ -26,7 +26,7 @@ MAX_CELLS = 400_000
 
 # In inches.
 _LABELS_LEFT, _LABELS_BELOW, _GAP, _PANEL_TITLE, _LEGEND = 0.36, 0.2, 0.09, 0.2, 0.58
-_TALLEST = 7.4
+_TALLEST = 7.0
 _LETTERED_FROM = 2.6
 
 
@@ -126,7 +126,7 @@ def _write_title(axes: GeoAxes, title: str, span: str, width: float) -> None:
     """The title at the left and, where there is room, the range of the values at the right."""
     above = {"xytext": (0, 3.5), "xycoords": "axes fraction", "textcoords": "offset points"}
     needed = text_size(title, {"size": 8, "weight": "bold"})[0]
-    axes.annotate(title, (0, 1), size=8 * min(1, width / needed), weight="bold", **above)
+    axes.annotate(title, (0, 1), size=8 * min(1, 0.94 * width / needed), weight="bold", **above)
     if span and needed + text_size(span, {"size": 6.5})[0] + 0.05 < width:
         axes.annotate(span, (1, 1), size=6.5, color=MUTED, ha="right", **above)
 

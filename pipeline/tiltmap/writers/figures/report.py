@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import xarray as xr
 
 from tiltmap.errors import TiltmapWarning
@@ -40,7 +39,7 @@ _LEGENDS = {
     "azimuth": "Direction, clockwise from north",
     "sky": "Share of the month's days",
 }
-_BAND = {"tilt_annual_low": "Lowest", "tilt_annual": "Best", "tilt_annual_high": "Highest"}
+_BAND = {"tilt_annual_low": "Lowest", "tilt_annual_high": "Highest"}
 
 
 class _Sheet(NamedTuple):
@@ -49,8 +48,8 @@ class _Sheet(NamedTuple):
     sky: str | None
     """The one sky shown, or None for all."""
     panels: dict[str, xr.DataArray]
-    scaled_by: tuple[xr.DataArray, ...]
-    """The variables, with all their skies, that the colour scale must span."""
+    scaled_by: xr.DataArray | None = None
+    """The values that the colour scale spans, if it is shared with other sheets."""
 
 
 def write_figures(result: xr.Dataset, folder: Path, overlays: Overlays) -> None:
@@ -59,18 +58,18 @@ def write_figures(result: xr.Dataset, folder: Path, overlays: Overlays) -> None:
     if not Grid.of(result).is_map:
         _write_charts(result, folder)
         return
-    large, small = reduced(result, MAX_CELLS), reduced(result, _CELLS_IN_A_SMALL_MAP)
-    filled = large["poa"].sel(sky=lead_sky(result)).notnull().any("month").compute()
-    basemap = Basemap.of(result, overlays, filled.assign_attrs(large.attrs))
-    for data, sheets in ((large, _yearly_sheets), (small, _periodic_sheets)):
+    basemap = Basemap.of(result, overlays)
+    for cells, sheets in ((MAX_CELLS, _yearly_sheets), (_CELLS_IN_A_SMALL_MAP, _periodic_sheets)):
+        data = basemap.without_sea(reduced(result, cells))
         for sheet in sheets(data):
             _write_sheet(sheet, data, basemap, folder)
 
 
 def _write_sheet(sheet: _Sheet, result: xr.Dataset, basemap: Basemap, folder: Path) -> None:
-    name = str(sheet.scaled_by[0].name)
+    shown = list(sheet.panels.values())
+    name = str(shown[0].name)
     quantity = name.partition("_")[0]
-    values = np.concatenate([variable.values.ravel() for variable in sheet.scaled_by])
+    scale = scale_for(name, shown if sheet.scaled_by is None else sheet.scaled_by).widening()
     place = result.attrs.get("country")
     subtitle = [sky_sentence(sheet.sky) if sheet.sky and quantity != "sky" else ""]
     if quantity == "sky":
@@ -86,7 +85,7 @@ def _write_sheet(sheet: _Sheet, result: xr.Dataset, basemap: Basemap, folder: Pa
     # A panel needs the cell size, which only the Dataset's attributes hold.
     panels = {key: panel.assign_attrs(result.attrs) for key, panel in sheet.panels.items()}
     path = folder / f"{sheet.stem}.png"
-    save_maps(path, panels, scale_for(name, values), caption, basemap)
+    save_maps(path, panels, scale, caption, basemap)
 
 
 def _yearly_sheets(result: xr.Dataset) -> Iterator[_Sheet]:
@@ -101,19 +100,18 @@ def _yearly_sheets(result: xr.Dataset) -> Iterator[_Sheet]:
         if name not in result:
             continue
         variable, title = result[name].compute(), VARIABLES[name].long_name
-        yield _Sheet(name, title, sky, {"": variable.sel(sky=sky)}, (variable,))
+        yield _Sheet(name, title, sky, {"": variable.sel(sky=sky)})
         if name in ("tilt_annual", "gain_annual") and result.sizes["sky"] > 1:
             panels = _panels(variable, "sky")
-            yield _Sheet(f"{name}_skies", f"{title}, by sky", None, panels, (variable,))
+            yield _Sheet(f"{name}_skies", f"{title}, by sky", None, panels)
     if "tilt_annual_low" in result:
         title = "Tilts that collect within 1% of the year's best"
         yield _side_by_side(result, "tilt_annual_band", title, _BAND)
     if "gain_two_axis" in result:
         yield _side_by_side(result, "gain_trackers", "Yearly gain of trackers", MOUNTS)
     if "gain_schedule" in result:
-        gain = result["gain_schedule"].compute()
-        panels = _panels(gain.sel(sky=sky), "adjustments")
-        yield _Sheet("gain_schedule", "Yearly gain from adjusting the tilt", sky, panels, (gain,))
+        panels = _panels(result["gain_schedule"].sel(sky=sky).compute(), "adjustments")
+        yield _Sheet("gain_schedule", "Yearly gain from adjusting the tilt", sky, panels)
 
 
 def _periodic_sheets(result: xr.Dataset) -> Iterator[_Sheet]:
@@ -121,31 +119,30 @@ def _periodic_sheets(result: xr.Dataset) -> Iterator[_Sheet]:
         variable = result[name].compute()
         for sky in variable["sky"].values:
             panels = _panels(variable.sel(sky=sky), "month")
-            yield _Sheet(f"{name}_{sky}", VARIABLES[name].long_name, sky, panels, (variable,))
+            yield _Sheet(f"{name}_{sky}", VARIABLES[name].long_name, sky, panels, variable)
     sky = lead_sky(result)
     for name in ("tilt_seasonal", "gain_seasonal"):
-        variable = result[name].compute()
-        panels = _panels(variable.sel(sky=sky), "season")
-        yield _Sheet(name, VARIABLES[name].long_name, sky, panels, (variable,))
+        panels = _panels(result[name].sel(sky=sky).compute(), "season")
+        yield _Sheet(name, VARIABLES[name].long_name, sky, panels)
     if "tilt_schedule" in result:
         # One setting a year is the year's map, and twelve are the months' maps.
         for count in (2, 4):
             tilts = result["tilt_schedule"].sel(sky=sky, adjustments=count).compute()
             panels = _panels(tilts, "month")
             title = f"Best tilts with {layer_label('adjustments', count)}"
-            yield _Sheet(f"tilt_schedule_{count}", title, sky, panels, (result["tilt"],))
+            yield _Sheet(f"tilt_schedule_{count}", title, sky, panels, result["tilt"].sel(sky=sky))
     if "sky_share" in result:
         for sky in (sky for sky in result["sky"].values if sky != DESIGN_SKY):
             share = result["sky_share"].sel(sky=sky).compute()
             title = f"Share of {SKIES[sky].label.lower()} days"
-            yield _Sheet(f"sky_share_{sky}", title, sky, _panels(share, "month"), (share,))
+            yield _Sheet(f"sky_share_{sky}", title, sky, _panels(share, "month"))
 
 
 def _side_by_side(result: xr.Dataset, stem: str, title: str, names: dict[str, str]) -> _Sheet:
     sky = lead_sky(result)
-    variables = {label: result[name].compute() for name, label in names.items() if name in result}
-    panels = {label: variable.sel(sky=sky) for label, variable in variables.items()}
-    return _Sheet(stem, title, sky, panels, tuple(variables.values()))
+    shown = result.sel(sky=sky)
+    panels = {label: shown[name].compute() for name, label in names.items() if name in shown}
+    return _Sheet(stem, title, sky, panels)
 
 
 def _panels(variable: xr.DataArray, dim: str) -> dict[str, xr.DataArray]:
