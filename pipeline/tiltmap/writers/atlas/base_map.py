@@ -94,7 +94,8 @@ def _rings(shape: BaseGeometry) -> dict[str, Any]:
 def _label(shape: BaseGeometry, home: Bounds) -> dict[str, float]:
     """The middle of the widest spot of an area, within the first view if much of it is there."""
     at_home = clip(shape, home)
-    shown = at_home if at_home.area > 0.15 * shape.area else shape
+    enough = min(0.15 * shape.area, 0.03 * shapely.box(*home).area)
+    shown = at_home if at_home.area > enough else shape
     largest = _largest(shown)
     size = largest.area**0.5
     lon, lat = shapely.maximum_inscribed_circle(largest, size / 20).coords[0]
