@@ -58,8 +58,9 @@ def test_same_light_and_tilts(kind, name, tmp_path):
 def test_a_sarah_cutout_is_centred_a_quarter_hour_after_its_stamps(tmp_path):
     radiation = tiltmap.open_radiation(imitations.atlite_sarah(tmp_path))
     np.testing.assert_array_equal(radiation.time, imitations.HOURS + imitations.HOUR / 4)
-    difference = tilts(radiation).tilt_annual - reference("components").tilt_annual
-    assert np.abs(difference).max() <= 0.201
+    # Means of two instants are sharper than hourly means, and smoother than quarter hours.
+    for kind in ("components", "quarter hours"):
+        assert np.abs(tilts(radiation).tilt_annual - reference(kind).tilt_annual).max() <= 0.301
 
 
 def test_mean_days_stand_for_their_months(tmp_path):

@@ -273,7 +273,7 @@ def power_hourly(folder):
 def power_months():
     months = named(monthly(), "kW-hr/m^2/day", 0.024, ALLSKY_SFC_SW_DWN="ghi")
     data = xr.concat([months, months.isel(time=[0]) * 0 + 5], "time")
-    return data.assign_coords(time=201901 + np.arange(13, dtype="i4"))
+    return data.assign_coords(time=100 * HOURS[0].year + 1 + np.arange(13, dtype="i4"))
 
 
 def power_tiles(folder):

@@ -205,7 +205,7 @@ def _undated(quantity: str, variable: Stored, spatial: set[str]) -> TimeAxis:
             "It is one map with no month or date, such as an annual mean. The best tilt depends "
             "on how the light is spread over the year, so monthly or finer values are needed."
         )
-    return TimeAxis.of(None, TYPICAL_YEAR + np.arange(1), climatology=True)
+    return TimeAxis.of(next(iter(others), None), TYPICAL_YEAR + np.arange(1), climatology=True)
 
 
 def _layouts(
