@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tiltmap.errors import InputError
+from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 from tiltmap.settings.config import MAX_CONFIG_BYTES, make_job
 from tiltmap.settings.reading import HOME_BBOX, ReadSettings
@@ -44,7 +44,9 @@ def test_each_example_loads_and_so_does_each_key_that_it_comments_out(path, load
     text = path.read_text("utf-8")
     for line in commented_keys(path.name):
         alone = path.name == "home.toml"
-        assert load(line if alone else f"{text}\n{line}") != load("" if alone else text), line
+        assert load(line if alone else f"{text}\n{line}") != load("gcr = 0" if alone else text), (
+            line
+        )
 
 
 def test_the_examples_show_every_key():
@@ -142,6 +144,7 @@ def test_a_file_as_windows_saves_it_reads_the_same(load, encoding, newline):
         ("out = ''", "empty"),
         ('out = "C:\\temp\\new"', "single quotes"),
         ("country = Iraq", "not valid TOML"),
+        ("gcr = 0\nmax_tilt =\xa040\n", "'max_tilt =\\xa040'"),
         ("out = 'نتائج'".encode("cp1256"), "UTF-8"),
         pytest.param("a = " + "[" * 5000, "too deeply", id="deep"),
         pytest.param("#" * (MAX_CONFIG_BYTES + 1), "too large", id="large"),
@@ -151,6 +154,11 @@ def test_a_mistake_is_named_with_its_file(load, text, words):
     with pytest.raises(InputError, match=r"job\.toml") as refusal:
         load(text)
     assert words in str(refusal.value)
+
+
+def test_an_empty_file_is_a_warning(load):
+    with pytest.warns(TiltmapWarning, match="sets nothing"):
+        assert load("") == make_job(None, None, {})
 
 
 def test_times_and_sizes_may_be_written_as_batch_systems_write_them(load):

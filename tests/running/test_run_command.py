@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -101,15 +102,19 @@ def test_an_input_error_in_a_task_is_exit_2(run, probe, out):
 
 def test_progress_is_plain_lines_without_a_terminal(run):
     lines = run().err.splitlines()
-    assert all(re.fullmatch(r"\d\d:\d\d:\d\d [\w :]+", line) for line in lines)
-    assert [line[9:] for line in lines[-2:]] == ["Computing tiles: 6 of 6", "Writing netcdf"]
+    assert all(re.fullmatch(r"\d\d:\d\d:\d\d [\w :%]+", line) for line in lines)
+    stages = [line[9:] for line in lines if "%" not in line]
+    assert stages == ["Reading the input", "Computing", "Writing netcdf"]
 
 
-def test_a_long_stage_logs_each_tenth(capsys):
+@pytest.mark.parametrize(("seconds_a_step", "lines"), [(0, 0), (1, 9), (300, 99)])
+def test_a_stage_logs_more_lines_the_longer_it_takes(capsys, monkeypatch, seconds_a_step, lines):
     log = progress.LogLines()
-    for done in range(1001):
-        log.step("Computing tiles", done, 1000)
-    assert re.findall(r"(\d+) of", capsys.readouterr().err) == list(map(str, range(0, 1001, 100)))
+    for done in range(101):
+        clock = SimpleNamespace(monotonic=lambda d=done: d * seconds_a_step, strftime=str)
+        monkeypatch.setattr(progress, "time", clock)
+        log.step("Computing", done, 100)
+    assert capsys.readouterr().err.count("Computing: ") == lines
 
 
 def test_progress_is_a_bar_on_a_terminal(run, out, monkeypatch):
@@ -117,4 +122,4 @@ def test_progress_is_a_bar_on_a_terminal(run, out, monkeypatch):
     terminal = Console(file=screen, force_terminal=True, force_interactive=True, _environ={})
     monkeypatch.setattr(progress, "messages", terminal)
     assert make_result().attrs["source"] in run().out
-    assert re.search(r"Computing tiles.*━.*6 of 6", screen.getvalue())
+    assert re.search(r"Computing.*━.*100%", screen.getvalue())

@@ -9,8 +9,8 @@ from rich import progress as bars
 from tiltmap.cli.console import messages
 from tiltmap.running.progress import Progress
 
-_LINES_A_STAGE = 10
-_LONGEST_SILENCE_SECONDS = 60
+# Seconds between log lines.
+_PAUSE, _LONGEST_SILENCE = 2, 300
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def shown_progress() -> Iterator[Progress]:
         bars.SpinnerColumn(finished_text="✓"),
         bars.TextColumn("{task.description}"),
         bars.BarColumn(),
-        bars.TextColumn("{task.fields[count]}"),
+        bars.TaskProgressColumn(),
         bars.TimeElapsedColumn(),
         console=messages,
         redirect_stdout=False,
@@ -37,30 +37,34 @@ class Bars(Progress):
         self._display = display
         self._stages: dict[str, bars.TaskID] = {}
 
-    def step(self, stage: str, done: int, total: int) -> None:
+    def step(self, stage: str, done: float, total: int = 1) -> None:
         if stage not in self._stages:
-            self._stages[stage] = self._display.add_task(stage, total=total, count="")
-        count = f"{done} of {total}" if total > 1 else ""
-        self._display.update(self._stages[stage], completed=done, count=count)
+            # Without a total the bar pulses, which suits a stage that cannot tell how far it is.
+            self._stages[stage] = self._display.add_task(stage, total=None)
+        if done:
+            self._display.update(self._stages[stage], completed=done, total=total)
 
     def note(self, text: str) -> None:
         messages.print(text)
 
 
 class LogLines(Progress):
-    """A line at the start of a stage, at each tenth of it, and at a step after a long silence."""
+    """A line at the start of a stage, then one for each tenth of it that takes a while."""
 
     def __init__(self) -> None:
-        self._last: tuple[str, int] | None = None
+        self._stage, self._tenths = "", 0
         self._last_time = time.monotonic()
 
-    def step(self, stage: str, done: int, total: int) -> None:
-        # A stage of one part gets one line, at its start.
-        place = stage, done * _LINES_A_STAGE // total if total > 1 else 0
-        overdue = total > 1 and time.monotonic() - self._last_time > _LONGEST_SILENCE_SECONDS
-        if place != self._last or overdue:
-            self._last = place
-            self.note(f"{stage}: {done} of {total}" if total > 1 else stage)
+    def step(self, stage: str, done: float, total: int = 1) -> None:
+        share = done / total
+        tenths, silence = int(share * 10), time.monotonic() - self._last_time
+        if stage != self._stage:
+            self.note(stage)
+        elif share < 1 and silence >= (_PAUSE if tenths > self._tenths else _LONGEST_SILENCE):
+            self.note(f"{stage}: {int(share * 100)}%")
+        else:
+            return
+        self._stage, self._tenths = stage, tenths
 
     def note(self, text: str) -> None:
         self._last_time = time.monotonic()

@@ -42,10 +42,10 @@ def _carry_out(job: Job) -> str:
     width = min(results.width, _WIDEST) if results.is_terminal else sys.maxsize
     overlays = read_overlays(job.writing, job.reading.encoding)
     with claim(job.writing.out) as folder, shown_progress() as progress:
-        progress.step("Reading the input", 0, 1)
+        progress.step("Reading the input", 0)
         with local_threads(job.computing.workers):
             result = optimize_with(open_with(job.inputs, job.reading), job.search)
-        progress.step("Reading the input", 1, 1)
+        progress.step("Reading the input", 1)
         run = Run(folder, overlays, job.writing, job.computing, progress)
         with run.written(result) as (files, values):
             return summary(values, folder.path, files, width)

@@ -5,8 +5,10 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import dask
+import dask.array as da
 import numpy as np
 import xarray as xr
 from rich.filesize import decimal
@@ -55,20 +57,31 @@ def _extent(result: xr.Dataset) -> str:
 
 
 def _ranges(result: xr.Dataset) -> list[list[str]]:
-    rows = [["Sky", *(heading for heading, _ in _RANGES.values())]]
-    for sky in result["sky"].values:
-        one = result.sel(sky=sky)
-        rows.append([str(sky), *(_range(one[name], unit) for name, (_, unit) in _RANGES.items())])
-    return rows
+    extremes = dask.compute(*(_extremes_by_sky(result[name].data) for name in _RANGES))
+    columns = [
+        [heading, *(_range(low, high, unit) for low, high in zip(*pair, strict=True))]
+        for (heading, unit), pair in zip(_RANGES.values(), extremes, strict=True)
+    ]
+    return [
+        list(row) for row in zip(["Sky", *result["sky"].values.tolist()], *columns, strict=True)
+    ]
 
 
-def _range(values: xr.DataArray, unit: str) -> str:
-    # Filled first, as NumPy warns of every tile that is all sea.
-    extremes = dask.compute(values.fillna(np.inf).min(), values.fillna(-np.inf).max())
-    if not np.isfinite(extremes[0]):
+def _extremes_by_sky(values: Any) -> list[da.Array]:
+    """fmin and fmax skip NaN without a copy, and without a warning for a tile that is all sea."""
+    lazy = values if isinstance(values, da.Array) else da.from_array(values, name=False)
+    axes = tuple(range(1, lazy.ndim))
+    return [
+        da.reduction(lazy, extreme.reduce, extreme.reduce, axes, dtype=lazy.dtype)
+        for extreme in (np.fmin, np.fmax)
+    ]
+
+
+def _range(low: float, high: float, unit: str) -> str:
+    if np.isnan(low):
         return "none"
-    low, high = (f"{float(value):z.1f}" for value in extremes)
-    return f"{low}{unit}" if low == high else f"{low} to {high}{unit}"
+    # One number if the two round alike.
+    return " to ".join(dict.fromkeys(f"{float(value):z.1f}" for value in (low, high))) + unit
 
 
 def _files(folder: Path, files: list[Path]) -> list[list[str]]:

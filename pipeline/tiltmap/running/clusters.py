@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from dask.base import get_scheduler
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
@@ -19,17 +20,15 @@ LOOPBACK = "127.0.0.1"
 
 
 @contextmanager
-def connect(
-    settings: ComputeSettings, active: Client | None, progress: Progress
-) -> Iterator[Workers]:
-    """The workers that `settings` name, or else those of the caller's own `active` client."""
+def connect(settings: ComputeSettings, progress: Progress) -> Iterator[Workers]:
+    """The workers that `settings` name, or else those of the caller's active client."""
     with ExitStack() as stack:
         if settings.scheduler:
             yield Workers(stack.enter_context(_join(settings.scheduler)), progress)
         elif settings.cluster:
             yield _start(settings.cluster, stack, progress)
         else:
-            yield Workers(active, progress)
+            yield Workers(get_scheduler().__self__, progress)
 
 
 def _join(address: str) -> Client:

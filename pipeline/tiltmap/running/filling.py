@@ -23,14 +23,20 @@ def fill(
     arrays: dict[str, da.Array],
     tiles: list[Tile],
     workers: "Workers | None",
-    on_saved: Callable[[], None],
+    report: Callable[[float], None],
 ) -> None:
+    """Compute and save `tiles`, and `report` the share that is done along the way."""
     if workers:
-        _fill_from_cluster(store, arrays, tiles, workers, on_saved)
+        _fill_from_cluster(store, arrays, tiles, workers, report)
         return
     saves = _by_tile(partial(_save, store), arrays, tiles, "save-tile")
-    keys = set(saves.__dask_keys__())
-    with Callback(posttask=lambda key, *_: on_saved() if key in keys else None):
+
+    # By tasks and not by tiles, as decades of a small area are one tile.
+    def after_task(key: Any, value: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
+        left = sum(len(state[kind]) for kind in ("waiting", "ready", "running"))
+        report(len(state["finished"]) / (len(state["finished"]) + left))
+
+    with Callback(posttask=after_task):
         saves.compute()
 
 
@@ -39,7 +45,7 @@ def _fill_from_cluster(
     arrays: dict[str, da.Array],
     tiles: list[Tile],
     workers: "Workers",
-    on_saved: Callable[[], None],
+    report: Callable[[float], None],
 ) -> None:
     """Tiles come back to be saved here, as a worker may not see the output folder."""
     bundles = _by_tile(_bundle, arrays, tiles, "tile")
@@ -47,10 +53,10 @@ def _fill_from_cluster(
     graph = bundles.__dask_optimize__(bundles.dask, list(tile_of))
     futures = workers.client.get(graph, list(tile_of), sync=False)
     try:
-        for future in workers.finished(futures):
+        for done, future in enumerate(workers.finished(futures), 1):
             store.save(tile_of[future.key], future.result())
             future.release()
-            on_saved()
+            report(done / len(tiles))
     finally:
         # The caller's own client lives on, and must not go on computing after a failure.
         for future in futures:
@@ -62,11 +68,12 @@ def _by_tile(
 ) -> da.Array:
     """One chunk a tile, of `function(tile, *blocks)`. One graph, so shared work is done once."""
     name = f"{label}-{tokenize(function, [array.name for array in arrays.values()], tiles)}"
-    layer = {}
+    layer: dict[Any, Task] = {}
     for index, tile in enumerate(tiles):
         blocks = [TaskRef((a.name, *(0,) * (a.ndim - 2), *tile)) for a in arrays.values()]
         layer[name, index] = Task((name, index), function, tile, *blocks)
-    graph = HighLevelGraph.from_collections(name, layer, list(arrays.values()))
+    sources: list[Any] = list(arrays.values())
+    graph = HighLevelGraph.from_collections(name, layer, sources)
     return da.Array(graph, name, ((1,) * len(tiles),), meta=np.empty(0, bool))
 
 

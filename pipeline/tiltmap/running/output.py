@@ -5,7 +5,6 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -126,21 +125,20 @@ class Run:
         total = len(store.tiles)
         if kept := total - len(missing):
             self.progress.note(f"Resuming: {kept} of {total} tiles are already computed.")
-        done = count(kept)
 
-        def report() -> None:
-            self.progress.step("Computing tiles", next(done), total)
+        def report(share_of_missing: float) -> None:
+            self.progress.step("Computing", kept + share_of_missing * len(missing), total)
 
         if missing:
             with computing(self.where, result.attrs.get("inputs", ""), self.progress) as workers:
-                report()
+                report(0)
                 fill(store, arrays, missing, workers, report)
         return store
 
     def _stage(self, result: xr.Dataset) -> None:
         for name in self.writing.formats:
             writer = writer_for(name)
-            self.progress.step(f"Writing {name}", 0, 1)
+            self.progress.step(f"Writing {name}", 0)
             try:
                 writer(result.copy(), self.folder.staging, self.overlays)
             except OSError as error:
@@ -148,7 +146,7 @@ class Run:
                     f"Could not write {name} to {self.folder.path}: {reason(error)}. Earlier"
                     " results are unchanged. Check for free space; the same command resumes."
                 ) from error
-            self.progress.step(f"Writing {name}", 1, 1)
+            self.progress.step(f"Writing {name}", 1)
 
     def _identity(self, result: xr.Dataset, token: str) -> str:
         """The tokens of the result and of the overlays. A reopened result keeps its old one."""

@@ -4,7 +4,7 @@
 class Progress:
     """Shows nothing. The command line has subclasses that do."""
 
-    def step(self, stage: str, done: int, total: int) -> None:
+    def step(self, stage: str, done: float, total: int = 1) -> None:
         """`done` of the `total` parts of `stage` are finished."""
 
     def note(self, text: str) -> None:

@@ -29,12 +29,12 @@ def computing(
         if settings.workers:
             with local_threads(settings.workers):
                 yield None
-        elif settings.scheduler or settings.cluster or _active_client():
+        elif settings.scheduler or settings.cluster or _client_is_active():
             # dask.distributed is slow to import, and most runs do without it.
             from tiltmap.running.clusters import connect
 
             with (
-                connect(settings, _active_client(), progress or Progress()) as workers,
+                connect(settings, progress or Progress()) as workers,
                 workers.watching(inputs.splitlines()),
                 dask.config.set(scheduler=workers.get),
             ):
@@ -51,7 +51,6 @@ def local_threads(count: int | None) -> AbstractContextManager[Any]:
     return dask.config.set(scheduler="threads", num_workers=count, pool=None)
 
 
-def _active_client() -> Any:
-    """The caller's client, if Dask would compute on one."""
-    owner = getattr(get_scheduler(), "__self__", None)
-    return owner if hasattr(owner, "scheduler_info") else None
+def _client_is_active() -> bool:
+    """Whether Dask would now compute with a Client's `get`, asked without importing that class."""
+    return hasattr(getattr(get_scheduler(), "__self__", None), "scheduler_info")

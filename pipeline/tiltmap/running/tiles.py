@@ -97,7 +97,7 @@ class TileStore:
         backed = result.copy()
         for part in self.parts:
             variable = result[part.name].variable.transpose(..., "lat", "lon")
-            backed[part.name] = variable.copy(data=self._array(part))
+            backed[part.name] = variable.copy(data=self._array(part))  # type: ignore[arg-type]
         return backed.load() if backed.nbytes <= IN_MEMORY_BYTES else backed
 
     def _array(self, part: Part) -> da.Array:

@@ -4,13 +4,14 @@ import glob
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from tiltmap.errors import InputError
+from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.settings.base import Settings, did_you_mean
 from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 from tiltmap.settings.reading import ReadSettings
@@ -64,7 +65,7 @@ def make_job(inputs: Sequence[str] | None, config: Path | None, flags: Mapping[s
 def read_config(path: Path) -> dict[str, Any]:
     """The checked keys of a TOML file, with its relative paths started at its own folder."""
     try:
-        values = _known_keys(tomllib.loads(_read_text(path)), _KEYS)
+        values = _known_keys(_parse(_read_text(path)), _KEYS)
         values |= _resolved_paths(values, path.parent)
         if isinstance(values.get("cluster"), dict):
             values["cluster"] = _cluster_table(values["cluster"], path.parent)
@@ -72,15 +73,26 @@ def read_config(path: Path) -> dict[str, Any]:
             group.of(own_values(group, values))
     except OSError as error:
         raise InputError(f"Cannot read the config {path}: {error.strerror}.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Quote text, and 'single-quote' Windows paths."
-        ) from None
-    except RecursionError:
-        raise InputError(f"{path} nests its lists or tables too deeply.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    if not values:
+        warnings.warn(f"The config {path} sets nothing.", TiltmapWarning, stacklevel=2)
     return values
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("It nests its lists or tables too deeply.") from None
+    except tomllib.TOMLDecodeError as error:
+        # As a literal, which shows what the eye misses, such as a no-break space from a web page.
+        where = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(where[1]) - 1 if where else -1]
+        shown = f" in {line[:100]!r}" if line else ""
+        raise InputError(
+            f"It is not valid TOML: {error}{shown}. Quote text, and 'single-quote' Windows paths."
+        ) from None
 
 
 def _read_text(path: Path) -> str:
