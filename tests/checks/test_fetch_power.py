@@ -73,7 +73,7 @@ def assert_is_truth(data, daily=False):
 def test_tiles_join_into_one_file(fetch, server):
     outcome = fetch("--bbox", 35, 25, 46, 40, "--years", 2019, 2020, "--out", "بيانات الشمس.nc")
     assert outcome.status == 0
-    assert "12 of 12" in outcome.err
+    assert "Fetching 12 replies" in outcome.err
     assert "Warning" not in outcome.err
     assert len(server.requests) == 2 * 2 * 3
     data = xr.load_dataset("بيانات الشمس.nc")
@@ -167,6 +167,13 @@ def test_a_silent_server_times_out(fetch, server):
     server.mishaps = [never_answer] * 3
     outcome = fetch(*SMALL, "--timeout", 0.2)
     assert (outcome.status, "did not answer within 0.2 s" in outcome.err) == (1, True)
+
+
+def test_a_proxy_setting_that_cannot_be_used(fetch, server, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("https_proxy", server.url.replace("http", "htp"))
+    outcome = fetch(*SMALL)
+    assert (outcome.status, "HTTPS_PROXY" in outcome.err) == (2, True)
 
 
 def test_an_absent_network(fetch):

@@ -73,10 +73,10 @@ def power(
         if plan.widened:
             extent = " ".join(map(str, plan.extent))
             messages.print(f"POWER takes no side under 2°, so the box is widened to {extent}.")
-        done = count()
+        done, total = count(), len(plan.requests)
 
         def advance() -> None:
-            progress.step("Requests", next(done), len(plan.requests))
+            progress.step(f"Fetching {total} replies", next(done), total)
 
         advance()
         data = download(plan, service, folder, today, advance)

@@ -36,11 +36,14 @@ class Service:
         if not 0 < timeout <= 3600:
             raise InputError("--timeout is in seconds, above 0 and up to 3600.")
         self.address, self._timeout, self._note = _root(address), timeout, note
-        self._client = httpx.Client(
-            timeout=httpx.Timeout(timeout, connect=min(timeout, _CONNECT_SECONDS)),
-            headers={"User-Agent": f"tiltmap/{__version__}"},
-            follow_redirects=True,
-        )
+        try:
+            self._client = httpx.Client(
+                timeout=httpx.Timeout(timeout, connect=min(timeout, _CONNECT_SECONDS)),
+                headers={"User-Agent": f"tiltmap/{__version__}"},
+                follow_redirects=True,
+            )
+        except (ImportError, ValueError, httpx.InvalidURL) as error:
+            raise InputError(f"Cannot use the proxy in HTTPS_PROXY or ALL_PROXY: {error}") from None
 
     def close(self) -> None:
         self._client.close()
