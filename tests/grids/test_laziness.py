@@ -49,6 +49,23 @@ def test_bounds_that_cannot_be_read_without_computing_are_a_warning(read):
     assert "warnings" not in read(months).attrs
 
 
+def test_a_lazily_opened_dataset_is_not_loaded(tmp_path):
+    with xr.open_dataset(imitations.plain(tmp_path)) as data:
+        radiation = tiltmap.open_radiation(data, at=(33.3, 44.35))
+        assert not data.ghi.variable._in_memory
+        assert (
+            tiltmap.open_radiation(data, at=(33.3, 44.35)).ghi.data.name == radiation.ghi.data.name
+        )
+        np.testing.assert_array_equal(radiation.ghi[:, 0, 0], data.ghi[:, 1, 1])
+
+
+def test_names_follow_a_dataset_s_values_and_coordinates(read):
+    data = numbered()
+    changed = (data.assign_coords(lat=[11, 10]), data.copy(data={"ghi": data.ghi.values + 1}))
+    assert read(data.copy(deep=True)).ghi.data.name == read(data).ghi.data.name
+    assert len({read(source).ghi.data.name for source in (data, *changed)}) == 3
+
+
 def test_a_user_s_arrays_are_left_as_they_are():
     data = grid([-999] + [4.8] * 11, units="kWh/m2/day")
     before = data.copy(deep=True)

@@ -18,9 +18,7 @@ _LARGEST_BLOCK = 4 * BLOCK_VALUES
 _FEWEST_STRIP_ROWS = 16
 
 
-def choose_chunks(
-    steps: Steps, shape: tuple[int, int], stored: Chunks | None, most_cells: int = MAX_TILE_CELLS
-) -> Chunks:
+def choose_chunks(steps: Steps, shape: tuple[int, int], stored: Chunks | None) -> Chunks:
     """Chunks for the search that cut through few of the `stored` blocks, which are read whole.
 
     Files chunked by series get small tiles of a whole year. Files chunked by map get large tiles
@@ -30,7 +28,7 @@ def choose_chunks(
     budgets = [BLOCK_VALUES // (month * months) for months in (1, 2, 4, 12)]
     candidates = []
     for budget in [*budgets, _LARGEST_BLOCK // month]:
-        cells = max(1, min(budget, most_cells))
+        cells = max(1, min(budget, MAX_TILE_CELLS))
         rows, columns = _tiles(stored, cells) if stored else _strips(shape, cells)
         chunks = (time_blocks(steps, max(rows) * max(columns)), rows, columns)
         if stored is None or rereads(stored, chunks) <= _FEW_REREADS:

@@ -99,7 +99,7 @@ def is_zarr(folder: Path) -> bool:
 @contextmanager
 def explained(name: str, *faults: type[Exception]) -> Iterator[None]:
     """Turn a library's failure to read a file, an OSError or one of `faults`, into InputError."""
-    damage = (OSError, *faults)
+    damage: tuple[type[Exception], ...] = (OSError, *faults)
     try:
         yield
     except InputError:

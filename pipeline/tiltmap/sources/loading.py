@@ -129,6 +129,6 @@ def _reading_pieces(reading: Reading, file: File) -> list[Piece]:
             reading.places,
             reading.climatology,
         )
-        token = tokenize(file.token, store.values.values)
+        token = tokenize(file.token, store.values.values, steps.start, lat, lon)
         pieces.append(Piece(quantity, values, steps, grid, positions, origin, token))
     return pieces

@@ -10,7 +10,8 @@ from dask.base import tokenize
 from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
-from tiltmap.sources.chunks import Chunks, Sizes, choose_chunks
+from tiltmap.radiation import time_blocks
+from tiltmap.sources.chunks import Chunks, Sizes, edges_of, even_chunks
 from tiltmap.sources.combining.blocks import as_dask
 from tiltmap.sources.combining.lattice import lattice_of
 from tiltmap.sources.combining.mosaic import Mosaic
@@ -20,7 +21,7 @@ from tiltmap.vocabulary import DEFAULT_ALBEDO, MONTH_NAMES
 
 _MOST_SAMPLES = 5
 """A cell's albedo is the mean at up to this many by this many points of a finer raster."""
-_MOST_SOURCE_CELLS = 4_000_000
+_LONGEST_SOURCE_SIDE = 2000
 
 
 class Albedo(NamedTuple):
@@ -58,9 +59,9 @@ def monthly_albedo(pieces: list[Piece], grid: Grid, tiles: tuple[Sizes, Sizes]) 
     if not mosaic.lazy:
         sample = (times[:24], np.arange(shape[0])[:32], np.arange(shape[1])[:32])
         _refuse_other_scale(mosaic.read(sample), name)
-    thinning = math.prod((np.ptp(index) + 1) / len(index) for index in used)
     stored = mosaic.stored_blocks(times, shape)
-    chunks = choose_chunks(steps, shape, stored, max(1, int(_MOST_SOURCE_CELLS / thinning)))
+    down, across = map(_source_tiles, (rows, columns), used, tiles)
+    chunks = (time_blocks(steps, max(down) * max(across) * _thinning(used)), down, across)
     token = tokenize([piece.token for piece in pieces], used, chunks)
     months = steps.year_month.astype(int) % 12
     means = _monthly_means(
@@ -83,15 +84,28 @@ def _samples(
     return _Samples(cells, np.abs(source[cells] - points) <= reach(source_size), count)
 
 
+def _source_tiles(samples: _Samples, used: Index, tiles: Sizes) -> Sizes:
+    """Cut where the map's tiles are, so that a tile reads little albedo but its own."""
+    firsts = np.searchsorted(used, samples.cells[samples.per_cell * edges_of(tiles)[:-1]])
+    sizes = np.diff(np.union1d(firsts, [0, len(used)])).tolist()
+    most = max(1, _LONGEST_SOURCE_SIDE // _thinning((used,)))
+    return tuple(part for size in sizes for part in even_chunks(size, most))
+
+
+def _thinning(used: tuple[Index, ...]) -> int:
+    """How many source cells are read for each one that is used."""
+    return math.prod(int(np.median(np.diff(index))) if len(index) > 1 else 1 for index in used)
+
+
 def _renumbered(places: Index, used: Index) -> Index:
     return np.where(np.isin(places, used), np.searchsorted(used, places), -1)
 
 
 def _monthly_means(values: da.Array, months: Index, name: str) -> da.Array:
     # One map, or the maps of one calendar month, stands for the whole year.
-    member = (months[:, None] == np.arange(12)) | (np.ptp(months) == 0)
+    member = months[:, None] == (np.arange(12) if np.ptp(months) else months[:1])
     blocks = da.blockwise(
-        _monthly_sums, "tkmyx", values, "tyx", da.from_array(member, (values.chunks[0], 12)), "tm",
+        _monthly_sums, "tkmyx", values, "tyx", da.from_array(member, (values.chunks[0], -1)), "tm",
         new_axes={"k": 2},
         adjust_chunks={"t": 1},
         file=name,
@@ -106,7 +120,7 @@ def _monthly_sums(
 ) -> NDArray[np.float32]:
     """Sums and counts. Zeros are what products write at night, and no ground is black."""
     _refuse_other_scale(values, file)
-    sums = np.zeros((1, 2, 12, *values.shape[1:]), np.float32)
+    sums = np.zeros((1, 2, member.shape[1], *values.shape[1:]), np.float32)
     for month in np.flatnonzero(member.any(axis=0)):
         part = take(values, np.flatnonzero(member[:, month]), 0)
         valid = (part > 0) & (part <= 1)
@@ -131,15 +145,18 @@ def _on_cells(
     if not (rows.inside.all() and columns.inside.all()):
         means = da.where(rows.inside[:, None], means, np.float32(np.nan))
         means = da.where(columns.inside, means, np.float32(np.nan))
-    counts = (1, rows.per_cell, columns.per_cell)
-    fine = tuple(tuple(n * size for size in sizes) for n, sizes in zip(counts, chunks, strict=True))
-    return means.rechunk(fine).map_blocks(_cell_means, *counts[1:], chunks=chunks, meta=means._meta)
+    counts = (rows.per_cell, columns.per_cell)
+    fine = (tuple(n * size for size in sizes) for n, sizes in zip(counts, chunks[1:], strict=True))
+    return means.rechunk((-1, *fine)).map_blocks(
+        _cell_means, *counts, chunks=chunks, meta=means._meta
+    )
 
 
 def _cell_means(points: NDArray[np.float32], rows: int, columns: int) -> NDArray[np.float32]:
-    grouped = points.reshape(12, -1, rows, points.shape[2] // columns, columns)
+    grouped = points.reshape(len(points), -1, rows, points.shape[2] // columns, columns)
     known = np.isfinite(grouped).sum(axis=(2, 4), dtype=np.float32)
-    return np.nansum(grouped, axis=(2, 4)) / np.where(known > 0, known, np.float32(np.nan))
+    means = np.nansum(grouped, axis=(2, 4)) / np.where(known > 0, known, np.float32(np.nan))
+    return means.repeat(12 // len(means), axis=0)
 
 
 def _notes(piece: Piece, months: set[int], whole: bool) -> tuple[list[str], list[str]]:

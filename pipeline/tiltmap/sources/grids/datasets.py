@@ -1,5 +1,6 @@
 """Zarr stores, and the user's own xarray Datasets."""
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,15 +24,18 @@ class VariableStore:
     """One variable of a Dataset, so that the others do not travel to the workers with it."""
 
     values: xr.Variable
+    context: str = ""
+    """A token of the coordinates and attributes, which decide what the values mean."""
 
     def read(self, variable: str, key: Key) -> Any:
         part = self.values[key]
         return part.data if part.chunks else read_only(part.values)
 
     def token(self, variable: str) -> str:
-        source = Path(self.values.encoding.get("source", ""))
-        file = File.at(source).token if source.is_file() else None
-        return tokenize(self.values, file)
+        source = str(self.values.encoding.get("source", ""))
+        file = File.at(Path(source)).token if os.path.isfile(source) else None  # noqa: PTH113
+        # Tokenizing the Variable itself would load the whole of a lazily opened file.
+        return tokenize(self.values._data, self.values.dims, self.values.attrs, self.context, file)
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,12 @@ def open_zarr(file: File) -> Iterator[Contents]:
 
 
 def dataset_contents(dataset: xr.Dataset, name: str) -> Contents:
+    small = {key: v for key, v in dataset.variables.items() if v.ndim < 3}
+    context = tokenize({key: VariableStore(v).token("") for key, v in small.items()}, dataset.attrs)
     variables = {
-        str(key): _decoded(_describe(str(key), variable, VariableStore(variable)), variable)
+        str(key): _decoded(
+            _describe(str(key), variable, VariableStore(variable, context)), variable
+        )
         for key, variable in dataset.variables.items()
     }
     return Contents(name, dataset.attrs, variables)

@@ -194,7 +194,7 @@ def _good_steps(contents: Contents, time: TimeAxis) -> TimeAxis:
 def _undated(quantity: str, variable: Stored, spatial: set[str]) -> TimeAxis:
     others = {d: n for d, n in zip(variable.dims, variable.shape, strict=True) if d not in spatial}
     for dim, size in others.items():
-        if size in (12, 13) and dim.lower() in ("month", "months", "time"):
+        if size in (12, 13) and dim.lower() in ("month", "months", "time", "band"):
             note = "The twelve undated steps are taken as January to December."
             known = {"label": "start", "step": MONTH, "climatology": True, "assumptions": (note,)}
             return TimeAxis.of(dim, TYPICAL_YEAR + np.arange(12), **known)
