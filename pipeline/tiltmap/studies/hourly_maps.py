@@ -88,7 +88,7 @@ def _sections(case: Case, search: SearchSettings) -> xr.Dataset:
 
 def _site_cell(case: Case, maps: xr.Dataset, *, named: bool) -> dict[str, list[int]]:
     """The site's cell. A site that the user did not name may move to the nearest with values."""
-    distance = np.hypot(maps["lat"] - case.site[0], maps["lon"] - case.site[1])
+    distance = (maps["lat"] - case.site[0]) ** 2 + (maps["lon"] - case.site[1]) ** 2
     filled = maps["ghi"].notnull().any("month")
     cell: Any = (distance if named else distance.where(filled)).argmin(["lat", "lon"])
     if not filled.isel(cell):

@@ -45,7 +45,7 @@ class LocalRecord:
 
     def holds(self, dates: Dates, span: tuple[float, float]) -> NDArray[np.bool_]:
         """Whether the record has steps for the whole span of hours, on each date."""
-        return self._has_step(self._moments(dates, np.array([span]))).all(axis=(1, 2))
+        return np.asarray(self._has_step(self._moments(dates, np.array([span]))).all(axis=(1, 2)))
 
     def means(
         self, cells: dict[str, list[int]], dates: Dates, spans: Array, search: SearchSettings

@@ -38,7 +38,7 @@ def monthly_mean(source: Any = None, **settings: Any) -> Study:
         _check_latitude(textbook.place_name(*chosen.at), chosen.at[0])
     places, notes, input_doubts, credit = read_input(source, chosen, dict(reading))
     split = pd.concat(map(_split, places))
-    collectors = [
+    collectors: list[Collect] = [
         partial(liu_jordan.on_plane, place.ghi, latitude=place.lat, albedo=chosen.albedo)
         for place in places
     ]

@@ -47,6 +47,8 @@ def tracker(**settings: Any) -> Study:
     ]
     if not data["poa"].any():
         notes.append("The sun does not rise during this run.")
+    if (data["efficiency"] > 100).any():
+        notes.append("Efficiency passes 100% where air that is warmer than the tank heats it too.")
     return Study(
         "tracker",
         f"Fixed and tracking collector at {textbook.place_name(*system.at)}, {date}",
@@ -90,8 +92,8 @@ def _run(system: TrackerSettings) -> xr.Dataset:
     )
     tilt, azimuth = best_orientation(sky, system.albedo)
     runs = [
-        _series(on_plane(sky, *orientation, system.albedo), air, system)
-        for orientation in (fixed, (tilt, azimuth))
+        _series(on_plane(sky, slope, direction, system.albedo), air, system)
+        for slope, direction in (fixed, (tilt, azimuth))
     ]
     data = xr.Dataset(
         {

@@ -41,7 +41,7 @@ def _draw_azimuths(study: Study, path: Path) -> None:
     months = study.table("azimuths").groupby("month", sort=False)
     with sheet(path, study, study.title, subtitle, 2, 2) as charts:
         for axes, (month, rows) in zip(charts, months, strict=True):
-            axes.plot(rows["turn"], rows["loss"], "o-", ms=4)
+            axes.plot(rows["turn"], rows["loss"].round(2), "o-", ms=4)
             axes.sharey(charts[0])
             axes.set_xticks(rows["turn"][:: len(rows) // 9 + 1])
             title = f"{month}, tilted {rows['tilt'].iloc[0]:g}°"

@@ -63,8 +63,9 @@ def _draw_maps(study: Study, folder: Path, seasons: dict[str, list[int]]) -> Non
     caption = Caption("Irradiance at the best tilt", f"{data.when}. {_PANELS}", _LEGEND, notes)
     basemap = Basemap.of(data)
     data = basemap.without_sea(data[["ghi", "poa"]])
-    scale = _scale(data, "")
     for season, months in seasons.items():
+        # On the whole year's scale, a summer map would be of one colour.
+        scale = _scale(data.sel(month=months), "")
         save_maps(folder / f"maps_{season}.png", _panels(data, "", months), scale, caption, basemap)
 
 
@@ -78,7 +79,7 @@ def _draw_sections(study: Study, path: Path, months: list[int], scale: Scale) ->
     caption = Caption(title, f"Day {day}. {_PANELS}", notes=small_print(study))
     page = Page(caption, height + 0.85)
     palette = ListedColormap(scale.palette())
-    colours = {"cmap": palette, "norm": BoundaryNorm(scale.levels, palette.N)}
+    colours: dict[str, Any] = {"cmap": palette, "norm": BoundaryNorm(scale.levels, palette.N)}
     lit = data["hour"][(data["section_ghi"] > 0).any(["month", "lat"])].values
     hours = (lit.min() - 0.5, lit.max() + 0.5) if lit.size else (0, 24)
     for number, (name, panel) in enumerate(_panels(data, "section_", months).items()):
