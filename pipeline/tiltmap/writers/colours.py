@@ -97,8 +97,8 @@ def scale_for(name: str, values: ArrayLike) -> Scale:
     if low < 0 < top and (quantity == "tilt" or -low > top / 10):
         levels, ramp = _levels(-max(-low, top), max(-low, top)), _DIVERGING
     else:
-        # A class narrower than the tenth of a degree to which tilts are given would stay empty.
-        levels = _levels(low, max(top, low + (1 if quantity == "tilt" else 0.1)))
+        # The whole range of colours over one degree of tilt would make much of nothing.
+        levels = _levels(low, max(top, low + (5 if quantity == "tilt" else 0.1)))
     return Scale(levels, ramp, open_top=high > levels[-1])
 
 

@@ -22,7 +22,7 @@ def save_style(path: Path, scale: Scale, units: str) -> None:
         classificationMin=str(scale.low),
         classificationMax=str(scale.high),
     )
-    # Limits of "None" stop QGIS from fitting the classes again when another band is chosen.
+    # Limits of "None" mark the classes as set by hand, not fitted to the band's own range.
     SubElement(SubElement(renderer, "minMaxOrigin"), "limits").text = "None"
     shader = SubElement(
         SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0"

@@ -1,7 +1,7 @@
 """What lies under and over the data on a map: land, borders, zones and the graticule."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -52,6 +52,7 @@ class Basemap:
     """The one country to which the data is masked, if any."""
     mask: tuple[Area, ...]
     """The country or the land, at whose edge the data's cells are cut. Empty for open sea."""
+    _traced: dict[float, "Outlines"] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, data: xr.Dataset, overlays: Overlays | None = None) -> Self:
@@ -100,6 +101,11 @@ class Basemap:
 
     def outlines(self, width: float) -> "Outlines":
         """The shapes, with no more detail than shows on a map `width` inches wide."""
+        if width not in self._traced:
+            self._traced[width] = self._trace(width)
+        return self._traced[width]
+
+    def _trace(self, width: float) -> "Outlines":
         detail = (self.bounds[2] - self.bounds[0]) / width / 300
 
         def trace(areas: Iterable[Area]) -> Path:

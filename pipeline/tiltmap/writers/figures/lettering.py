@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
@@ -70,8 +71,8 @@ class Lettering:
         `describe(lon, lat)` gives the text and its colour, or None where there is no value.
         """
         basemap = self._basemap
-        outlines = [self._on_page(area.geometry) for area in basemap.countries + basemap.zones]
-        borders = shapely.STRtree(shapely.boundary(np.array(outlines, object)))
+        outlines = np.array([area.geometry for area in basemap.countries + basemap.zones], object)
+        borders = shapely.STRtree(shapely.boundary(self._on_page(outlines)))
         mask = [area.geometry for area in basemap.mask]
 
         def is_clear(box: BaseGeometry) -> bool:
@@ -87,9 +88,10 @@ class Lettering:
                 if value and self._write(value[0], [spot], {"size": 6.5}, is_clear, value[1]):
                     break
 
-    def _on_page(self, shape: BaseGeometry) -> BaseGeometry:
-        moved = shapely.transform(shape, lambda xy: (xy - self._origin) * self._inches_a_degree)
-        return moved.simplify(0.01, preserve_topology=False)
+    def _on_page(self, shapes: Any) -> Any:
+        """A geometry, or an array of them, in inches from the lower left corner of the map."""
+        moved = shapely.transform(shapes, lambda xy: (xy - self._origin) * self._inches_a_degree)
+        return shapely.simplify(moved, 0.01, preserve_topology=False)
 
     def _write(
         self,

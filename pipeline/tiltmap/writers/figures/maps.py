@@ -73,7 +73,8 @@ def save_maps(
 
     bar_width = min(max(maps_width, 4.4), 5.2)
     box = page.box(left + (maps_width - bar_width) / 2, maps_height + 0.1, bar_width, 0.12)
-    _draw_legend(page.figure.add_axes(box), scale, colours, caption.legend)
+    if any(panel.notnull().any() for panel in panels.values()):
+        _draw_legend(page.figure.add_axes(box), scale, colours, caption.legend)
     page.save(path)
 
 
