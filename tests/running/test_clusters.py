@@ -13,6 +13,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import tiltmap
+from support.imitations import era5_new
 from support.results import make_result
 from support.running import ENVIRONMENT, PATIENCE, TILES, assert_same_values, snapshot, wait_until
 from tiltmap.errors import TiltmapError
@@ -69,11 +70,12 @@ def test_a_running_scheduler_gives_the_local_result(run, address, probe, out):
     assert_same_values(out, make_result())
 
 
-def test_real_radiation_gives_the_local_result_too(cli, address, out):
-    bbox = (43, 32, 45, 34)
-    outcome = cli("run", "--bbox", *bbox, "--out", out, "--formats=netcdf", "--scheduler", address)
-    assert outcome.status == 0
-    assert_same_values(out, tiltmap.optimize(tiltmap.open_radiation(bbox=bbox)).compute())
+def test_real_radiation_gives_the_local_result_too(cli, address, out, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = era5_new(tmp_path).name
+    expected = tiltmap.optimize(tiltmap.open_radiation(name)).compute()
+    assert cli("run", name, "--out", out, "--formats=netcdf", "--scheduler", address).status == 0
+    assert_same_values(out, expected)
 
 
 def test_the_callers_client_computes_and_stays_open(address, probe, out):

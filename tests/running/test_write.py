@@ -11,6 +11,7 @@ import pytest
 import xarray as xr
 
 import tiltmap
+from support.imitations import era5_new
 from support.results import make_result
 from support.running import TILES, assert_same_values, saved, snapshot, visible
 from tiltmap.errors import InputError, TiltmapError, TiltmapWarning
@@ -46,6 +47,15 @@ def test_several_formats_compute_each_tile_once(probe, out, monkeypatch, in_memo
     assert_same_values(out, make_result(skies=skies))
     assert {path for path in out.rglob("*") if path.is_file()} == {*files, out / ".tiltmap.json"}
     assert not (out / ".tiltmap-work").exists()
+
+
+def test_a_real_result_reads_each_block_of_radiation_once(out):
+    read = []
+    radiation = tiltmap.open_radiation(era5_new(out.parent)).chunk(lat=1)
+    ghi = radiation["ghi"].data
+    radiation["ghi"].data = ghi.map_blocks(lambda x: read.append(1) or x, meta=ghi._meta)
+    write(tiltmap.optimize(radiation), out, "netcdf,csv")
+    assert len(read) == ghi.npartitions > 1
 
 
 def test_the_same_result_may_be_written_again_in_other_formats(probe, out):

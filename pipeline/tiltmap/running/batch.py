@@ -12,8 +12,8 @@ from ipaddress import ip_address
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tiltmap.errors import InputError
 from tiltmap.running.disk import reason
-from tiltmap.running.errors import ClusterError
 from tiltmap.settings.computing import ClusterSettings
 
 _STATUS_SECONDS = 60
@@ -81,11 +81,11 @@ class BatchJobs:
         try:
             import dask_jobqueue
         except ImportError:
-            raise ClusterError(
+            raise InputError(
                 "Batch jobs need tiltmap's `cluster` extra: pip install dask-jobqueue."
             ) from None
         if not shutil.which(self._system.submit):
-            raise ClusterError(
+            raise InputError(
                 f'[cluster] has kind = "{settings.kind}", but {self._system.submit} is not on the'
                 " PATH. Run tiltmap on a machine that can submit jobs."
             )
@@ -100,7 +100,7 @@ class BatchJobs:
                 silence_logs=logging.CRITICAL,
             )
         except (OSError, RuntimeError, ValueError) as error:
-            raise ClusterError(
+            raise InputError(
                 f"Cannot start the cluster: {reason(error)}. Check interface and logs in [cluster]."
             ) from None
 
@@ -121,15 +121,15 @@ class BatchJobs:
             self.cluster.sync(job.start)
         except (OSError, RuntimeError, ValueError) as error:
             answer = " ".join(str(error).rpartition("stderr:")[2].split()).rstrip(".")
-            raise ClusterError(
+            raise InputError(
                 f"{self._system.submit} refused the job: {answer}. Check the [cluster] table."
             ) from None
         return job
 
     def check_alive(self) -> None:
-        """Raise ClusterError if no job is queued or running, as then no worker will ever come."""
+        """Raise InputError if no job is queued or running, as then no worker will ever come."""
         if all(map(self._has_ended, self.ids)):
-            raise ClusterError(
+            raise InputError(
                 f"Every {self._settings.kind} job has ended, with work left.{self._last_words()}"
                 " Check walltime, memory, python and interface in [cluster]. The same command"
                 " resumes from the finished tiles."

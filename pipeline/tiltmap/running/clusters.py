@@ -8,9 +8,9 @@ from dask.base import get_scheduler
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
+from tiltmap.errors import InputError
 from tiltmap.running.batch import BatchJobs
 from tiltmap.running.disk import reason
-from tiltmap.running.errors import ClusterError
 from tiltmap.running.progress import Progress
 from tiltmap.running.workers import Workers
 from tiltmap.settings.computing import ClusterSettings, ComputeSettings
@@ -36,7 +36,7 @@ def _join(address: str) -> Client:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:
         why = "no answer" if isinstance(error, OSError) else reason(error)
-        raise ClusterError(
+        raise InputError(
             f"Cannot reach a Dask scheduler at {address}: {why}. Check that it is running, and"
             " that --scheduler has its own port (often 8786) and not the dashboard's."
         ) from None

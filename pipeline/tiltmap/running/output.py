@@ -13,7 +13,6 @@ import xarray as xr
 from tiltmap.errors import InputError, TiltmapError
 from tiltmap.geography.shapes import Overlays
 from tiltmap.running.disk import reason, writing_to
-from tiltmap.running.errors import ClusterError
 from tiltmap.running.filling import fill
 from tiltmap.running.folder import OutputFolder, claim
 from tiltmap.running.identity import holds, overlays_token, result_token
@@ -105,14 +104,13 @@ class Run:
 
     def _compute(self, result: xr.Dataset, token: str) -> xr.Dataset:
         """The checked result, backed by its tiles. Tiles stay after a failure, for the next run."""
+        store = self._fill_tiles(result, token)
         try:
-            store = self._fill_tiles(result, token)
             with local_threads(self.where.workers):
                 return with_warnings(store.backing(result) if store else result)
-        except InputError as error:
-            # Mending the data or the settings makes other tiles.
-            if not isinstance(error, ClusterError):
-                self._drop_tiles()
+        except InputError:
+            # An empty result leaves nothing worth resuming.
+            self._drop_tiles()
             raise
 
     def _fill_tiles(self, result: xr.Dataset, token: str) -> TileStore | None:

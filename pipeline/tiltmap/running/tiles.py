@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import uuid
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -83,14 +84,20 @@ class TileStore:
         return [tile for tile in self.tiles if not self._is_whole(tile)]
 
     def save(self, tile: Tile, blocks: Sequence[NDArray[Any]]) -> None:
-        """Keep a tile. It is not flushed: the checksum exposes what a kill or a power cut loses."""
-        checksum = 0
-        with writing_to(self.folder), self._path(tile).open("wb") as file:
-            for part, block in zip(self.parts, blocks, strict=True):
-                values = np.ascontiguousarray(block, part.dtype)
-                checksum = zlib.crc32(values.data, checksum)
-                file.write(values.data)
-            file.write(checksum.to_bytes(_CHECKSUM_BYTES))
+        """Keep a tile. It is not flushed: the checksum exposes what a power cut loses."""
+        # Under a name of its own, as a thread of an interrupted run may still be saving this tile.
+        draft, checksum = self.folder / uuid.uuid4().hex, 0
+        with writing_to(self.folder):
+            try:
+                with draft.open("wb") as file:
+                    for part, block in zip(self.parts, blocks, strict=True):
+                        values = np.ascontiguousarray(block, part.dtype)
+                        checksum = zlib.crc32(values.data, checksum)
+                        file.write(values.data)
+                    file.write(checksum.to_bytes(_CHECKSUM_BYTES))
+                draft.replace(self._path(tile))
+            finally:
+                draft.unlink(missing_ok=True)
 
     def backing(self, result: xr.Dataset) -> xr.Dataset:
         """`result` with its values taken from the tiles, and in memory if they are few."""

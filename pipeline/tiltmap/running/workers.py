@@ -15,8 +15,7 @@ from distributed import Client, Future, KilledWorker
 from distributed.comm import CommClosedError
 
 from tiltmap._version import __version__
-from tiltmap.errors import TiltmapError
-from tiltmap.running.errors import ClusterError
+from tiltmap.errors import InputError, TiltmapError
 from tiltmap.running.progress import Progress
 
 POLL_SECONDS = 1.0
@@ -60,11 +59,6 @@ class Workers:
                 "Several workers in a row died on one task, most often for lack of memory. Give"
                 f" each process more, and check that every node has tiltmap. {_RESUME}"
             ) from error
-        except ClusterError:
-            raise
-        except Exception:
-            self._explain_failure()
-            raise
 
     def get(self, graph: Any, keys: Any, **_: Any) -> Any:
         """A Dask scheduler function that watches the workers while it waits."""
@@ -88,6 +82,8 @@ class Workers:
             if future.status == "lost":
                 future.add_done_callback(ended.put)
                 continue
+            if future.status == "error" and not isinstance(future.exception(), KilledWorker):
+                self._blame_unseen_input()
             if future.status != "finished":
                 future.result()
             left -= 1
@@ -123,7 +119,7 @@ class Workers:
                 if name not in sizes:
                     self._unseen.setdefault(address, name)
                 elif sizes[name] != size:
-                    raise ClusterError(
+                    raise InputError(
                         f"The worker {address} sees another file at {name}: {sizes[name]} bytes"
                         f" there, {size} here. Put the input on storage that all machines share."
                     )
@@ -148,10 +144,10 @@ class Workers:
                 (now - self._idle_since) / 2, LONGEST_QUEUE_POLL_SECONDS
             )
 
-    def _explain_failure(self) -> None:
+    def _blame_unseen_input(self) -> None:
         # An unseen file is no fault in itself: a table is read here, and travels in the graph.
         for address, name in self._unseen.items():
-            raise ClusterError(
+            raise InputError(
                 f"The worker {address} cannot see the input {name}. Put it on storage that every"
                 " machine mounts at the same path."
             )
@@ -159,12 +155,12 @@ class Workers:
 
 def _check_version(who: str, version: str | Exception) -> None:
     if isinstance(version, Exception):
-        raise ClusterError(
+        raise InputError(
             f"The {who} lacks tiltmap ({version}). Install tiltmap {__version__} in the Python"
             " environment of the scheduler and of every worker."
         )
     if version != __version__:
-        raise ClusterError(
+        raise InputError(
             f"The {who} has tiltmap {version}, and this is {__version__}. Install the same version"
             " on every machine, and restart the scheduler and the workers."
         )
