@@ -105,7 +105,7 @@ def test_files_without_radiation_are_passed_over(tmp_path):
     paths = saved(tmp_path, grid(), grid(name="t2m", units="K"))
     (tmp_path / "README.txt").write_text("Downloaded on a Tuesday.")
     assert "Left out" in tiltmap.open_radiation(tmp_path).attrs["assumptions"]
-    with pytest.warns(tiltmap.TiltmapWarning, match=r"Left out .*b\.nc"):
+    with pytest.warns(tiltmap.TiltmapWarning, match=r"Left out: .*b\.nc"):
         assert tiltmap.open_radiation(paths).attrs["inputs"] == str(paths[0])
 
 
@@ -125,6 +125,13 @@ def test_albedo_is_a_monthly_mean_without_the_night_s_zeros(lazy, read):
     radiation = read(data.chunk(time=7) if lazy else data)
     np.testing.assert_allclose(radiation.albedo[:, 0, 0], [0.3, 0.5] + [np.nan] * 10, rtol=1e-6)
     assert read(data, albedo=0.25).albedo == 0.25
+
+
+def test_albedo_that_is_one_number_or_one_series(read):
+    np.testing.assert_allclose(read(grid().assign(albedo=0.3)).albedo, 0.3)
+    months = np.linspace(0.1, 0.6, 12)
+    albedo = read(grid(lon=[-170, 170]).assign(albedo=("time", months))).albedo
+    np.testing.assert_allclose(albedo[:, 1, 1], months, rtol=1e-6)
 
 
 def test_a_finer_albedo_raster_is_averaged(tmp_path, read):

@@ -48,6 +48,8 @@ def test_a_folder_s_earlier_results_are_not_inputs(tmp_path, read):
         ("a.nc", b"", "is empty"),
         ("a.nc", b"GRIB" + bytes(99), "is GRIB"),
         ("a.nc", b"version https://git-lfs.github.com/spec/v1", "LFS"),
+        ("a.nc", b"<html>Please log in</html>", "not NetCDF or GeoTIFF"),
+        ("a\0.nc", None, "cannot be opened"),
         ("a.zip", b"PK\x03\x04" + bytes(99), "truncated or damaged"),
         ("a.nc.gz", b"\x1f\x8b" + bytes(99), "truncated or damaged"),
     ],

@@ -66,6 +66,7 @@ def test_a_sarah_cutout_is_centred_a_quarter_hour_after_its_stamps(tmp_path):
 def test_mean_days_stand_for_their_months(tmp_path):
     radiation = tiltmap.open_radiation(imitations.era5_land_by_hour(tmp_path))
     assert radiation.hours.sum() == 8760
+    assert radiation.attrs["period"] == str(imitations.HOURS[0].year)
     assert set(radiation.time.dt.day.values) <= {15, 16}
     np.testing.assert_allclose(monthly_ghi(radiation), imitations.monthly().ghi, rtol=1e-4)
 

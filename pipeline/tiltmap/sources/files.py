@@ -13,6 +13,7 @@ from tiltmap.errors import InputError
 Kind = Literal["netcdf", "geotiff", "zarr", "zip", "gzip", "tar", "table"]
 
 HEAD_BYTES = 512
+GRID_SUFFIXES = {".nc", ".nc4", ".nc3", ".cdf", ".netcdf", ".h5", ".tif", ".tiff"}
 _SIGNATURES: dict[Kind, tuple[bytes, ...]] = {
     "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
     "geotiff": (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+"),
@@ -52,9 +53,14 @@ class File:
 
     @classmethod
     def at(cls, path: Path) -> Self:
-        with explained(str(path)):
+        try:
             absolute = path.resolve()
             stats = [part.stat() for part in _parts(absolute)]
+        except FileNotFoundError:
+            raise InputError(f"{path} does not exist.") from None
+        except (OSError, ValueError, RuntimeError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"{path} cannot be opened: {reason}.") from None
         size, modified = sum(s.st_size for s in stats), max(s.st_mtime_ns for s in stats)
         token = tokenize(str(absolute), [(s.st_size, s.st_mtime_ns) for s in stats])
         return cls(absolute, str(path), size, modified, token)
@@ -70,7 +76,13 @@ class File:
         for signature, reason in _NOT_READ.items():
             if head.startswith(signature):
                 raise InputError(f"{self.name} {reason}.")
-        return kind_of(head)
+        kind = kind_of(head)
+        if kind == "table" and self.path.suffix.lower() in GRID_SUFFIXES:
+            raise InputError(
+                f"{self.name} is not NetCDF or GeoTIFF, whatever its name says. If it is a "
+                "download, that may have failed. If it is a table, name it .csv."
+            )
+        return kind
 
     def confirm(self) -> None:
         """Raise InputError unless the file is here, as it was when it was opened."""

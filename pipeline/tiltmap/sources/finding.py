@@ -11,11 +11,10 @@ from dask.base import tokenize
 
 from tiltmap.errors import InputError
 from tiltmap.sources.archives import is_archive, unpack
-from tiltmap.sources.files import File, Kind, is_zarr
+from tiltmap.sources.files import GRID_SUFFIXES, File, Kind, is_zarr
 
 MAX_FILES = 200_000
 _DEEPEST_ARCHIVE = 2
-_GRID_SUFFIXES = {".nc", ".nc4", ".nc3", ".cdf", ".netcdf", ".h5", ".tif", ".tiff"}
 _OTHER_SUFFIXES = {".zip", ".gz", ".tar", ".tgz", ".grib", ".grb"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".epw", ".tm2", ".xlsx"}
 _NOT_DATA = re.compile(r"[.~]|__MACOSX$|read[ _-]?me|licen[cs]e", re.IGNORECASE)
@@ -61,7 +60,7 @@ def _data_in(folder: Path, name: str) -> list[Path]:
 
 
 def _walk(top: Path) -> Iterator[Path]:
-    suffixes = _GRID_SUFFIXES | _OTHER_SUFFIXES | _TABLE_SUFFIXES
+    suffixes = GRID_SUFFIXES | _OTHER_SUFFIXES | _TABLE_SUFFIXES
     for parent, folders, names in os.walk(top):
         folder = Path(parent)
         if is_zarr(folder):

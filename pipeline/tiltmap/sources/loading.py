@@ -71,7 +71,7 @@ def load_files(
 def _left_out(errors: list[InputError]) -> list[str]:
     reasons = [str(error).split(". ")[0].rstrip(".") for error in errors[:_MOST_SKIPS_NAMED]]
     more = len(errors) - len(reasons)
-    return [f"Left out {reason}." for reason in reasons + [f"{more} more files"] * (more > 0)]
+    return [f"Left out: {reason}." for reason in reasons + [f"{more} more files"] * (more > 0)]
 
 
 def load_dataset(data: xr.Dataset | xr.DataArray, settings: ReadSettings) -> Loaded:

@@ -12,6 +12,7 @@ from tiltmap.radiation import Steps
 from tiltmap.sources.combining.components import Recipe
 from tiltmap.sources.extent import SLACK, Grid, wrap_longitude
 from tiltmap.sources.pieces import Piece
+from tiltmap.sources.stamps import month_steps
 
 _MOST_WARNINGS = 20
 
@@ -58,6 +59,8 @@ def _resolution(grid: Grid) -> str:
 
 
 def _period(steps: Steps) -> str:
+    if steps.hours[0] >= 28 * steps.length[0] >= 28:  # Mean days stand for their months.
+        steps = month_steps(steps.year_month)
     shift = np.timedelta64(round(steps.solar_offset * 3600), "s")
     # An hour that ends at New Year's midnight does not add a year to the record.
     margin = min(12 * np.timedelta64(1, "h"), (steps.end[-1] - steps.start[0]) // 2)

@@ -14,7 +14,7 @@ from tiltmap.sources.grids.contents import Contents, Stored
 from tiltmap.sources.grids.decoding import Coding, StoredField
 from tiltmap.sources.grids.providers import Provider, identify, name_and_credit
 from tiltmap.sources.grids.regridding import Locator
-from tiltmap.sources.grids.space_axes import Space, read_space
+from tiltmap.sources.grids.space_axes import EVERYWHERE, Space, read_space
 from tiltmap.sources.grids.time_axis import TimeAxis, find_bounds, find_time, read_time
 from tiltmap.sources.grids.variables import choose_albedo, choose_variables, look_alike
 from tiltmap.sources.pieces import Origin
@@ -101,7 +101,8 @@ def _axes(
 ) -> tuple[Space, TimeAxis]:
     if max(variable.shape, default=0) > MAX_AXIS_LENGTH:
         raise InputError(f"'{variable.name}' has an axis over the limit of {MAX_AXIS_LENGTH:,}.")
-    space = read_space(contents, variable, settings.at)
+    placeless = quantity == "albedo" and _is_series(contents, variable)
+    space = EVERYWHERE if placeless else read_space(contents, variable, settings.at)
     spatial = {dim for dim in space.dims if dim}
     coordinate = find_time(contents, variable, spatial)
     if coordinate is None:
@@ -111,6 +112,11 @@ def _axes(
     else:
         time = _dated(contents, coordinate, _usual_label(provider, variable))
     return space, _good_steps(contents, time)
+
+
+def _is_series(contents: Contents, variable: Stored) -> bool:
+    time = find_time(contents, variable, set())
+    return variable.dims == (time.dims if time else ())
 
 
 def _usual_label(provider: Provider, variable: Stored) -> Label | None:

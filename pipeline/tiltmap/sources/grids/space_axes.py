@@ -30,6 +30,10 @@ class Space:
     """For a grid that is not on latitude and longitude, which of its cells is under `grid`'s."""
 
 
+EVERYWHERE = Space((None, None), Grid(np.zeros(1), np.zeros(1), 360.0, 360.0))
+"""One cell that holds the Earth, for an albedo that is one number or one series."""
+
+
 def read_space(contents: Contents, variable: Stored, at: tuple[float, float] | None) -> Space:
     others = contents.on(variable)
     lat, lon = (_geographic(others, axis) for axis in _MARKS)
