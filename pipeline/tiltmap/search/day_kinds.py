@@ -9,8 +9,8 @@ from tiltmap.search.compiling import kernel
 from tiltmap.search.paths import daylight_weight
 from tiltmap.search.samples import Doubles, Floats, Indices
 from tiltmap.search.sampling import Block
-from tiltmap.search.timeline import DAY_WEIGHTS, Timeline, is_whole_days
-from tiltmap.solar.sun import daily_mean_cos_zenith, mean_cos_zenith
+from tiltmap.search.timeline import Timeline, is_whole_days, mean_up_of_days
+from tiltmap.solar.sun import mean_cos_zenith
 
 KINDS = ("cloudy", "semi_cloudy", "clear")
 """In order of clearness. One more kind, after these, is a day without sun or without values."""
@@ -27,7 +27,7 @@ def classify_days(
     cells = len(block.ghi[0])
     hours = np.zeros((len(KINDS) + 1, cells))
     timeline, places = block.timeline, block.places
-    edges = places.rows.ravel()[: cells].searchsorted(range(len(places.row_latitudes) + 1))
+    edges = places.rows.ravel()[:cells].searchsorted(range(len(places.row_latitudes) + 1))
     for latitude, (first, stop) in zip(places.row_latitudes, pairwise(edges), strict=True):
         longitudes = places.longitudes.ravel()[first:stop]
         mean_up, daylight = _sun_heights(timeline, latitude, longitudes)
@@ -55,7 +55,7 @@ def _sun_heights(
     timeline: Timeline, latitude: float, longitudes: Doubles
 ) -> tuple[Doubles, Doubles]:
     """The mean of max(cos θz, 0) and `daylight_weight`, for each (step, column) of a row."""
-    daily_up = (daily_mean_cos_zenith(latitude, timeline["day_declinations"]) @ DAY_WEIGHTS) / 2
+    daily_up = mean_up_of_days(timeline, latitude)
     middle = timeline["hour_angle"][:, None] + longitudes
     # The integral is a difference, which an instant's sliver of width would lose to rounding.
     half_width = np.maximum(timeline["half_width"], 1e-4)[:, None]

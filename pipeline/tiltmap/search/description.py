@@ -7,8 +7,7 @@ import xarray as xr
 
 from tiltmap._version import __version__
 from tiltmap.search.inputs import Inputs
-from tiltmap.search.long_steps import LONGEST_DAILY_MEAN
-from tiltmap.search.timeline import is_short, is_whole_days
+from tiltmap.search.timeline import is_short, is_whole_days, mixes_days
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import DEFAULT_ALBEDO, FORMAT_VERSION
 
@@ -51,12 +50,13 @@ def _about_light(inputs: Inputs) -> Iterator[str]:
     if "dhi" in inputs.arrays or "dni" in inputs.arrays:
         yield "Beam and diffuse are the input's own, and Erbs' estimate where those are missing."
     else:
-        step = "hourly"
+        steps = "hourly correlation estimates"
         if is_whole_days(timeline).all():
-            step = "daily" if timeline["hours"].max() <= LONGEST_DAILY_MEAN else "monthly"
-        yield f"The input has no diffuse part, so Erbs' {step} correlation estimates it."
+            monthly = mixes_days(timeline).all()
+            steps = "monthly correlation estimates" if monthly else "correlations estimate"
+        yield f"The input has no diffuse part, so Erbs' {steps} it."
     if not is_short(timeline).all():
-        yield "Each mean is spread along the sun's path, as a mix of sunny and dull spells."
+        yield "Each step's mean is spread along the sun's path."
 
 
 def _about_ground(radiation: xr.Dataset) -> str:

@@ -15,13 +15,10 @@ from tiltmap.search.samples import (
     lanes,
     set_sample,
 )
-from tiltmap.search.timeline import SHORTEST_WHOLE_DAY, Timeline
-from tiltmap.solar.day_shape import SunPath, sunny_state
+from tiltmap.search.timeline import Timeline, is_whole_days, mixes_days
+from tiltmap.solar.day_shape import SunPath, sunny_share
 from tiltmap.solar.decomposition import erbs_daily, erbs_hourly, erbs_monthly
 from tiltmap.solar.formula import formula
-
-LONGEST_DAILY_MEAN = 72.0
-"""Hours. A longer mean mixes kinds of day, as a month does."""
 
 _NOW = lanes("f8", *SunPath._fields, "sunny", "beam_scale", "diffuse_scale", "twilight")
 """A group's point of the path, and how its step's light is spread."""
@@ -64,8 +61,11 @@ def sample_long_steps(
                 else:
                     for lane in range(LANES):
                         _set_point(now, lane, lane + 1, points, (paths[group, lane], at, point))
-                _spread(now, step, point == 0, samples[count], samples[count + 1])
-                count += 2
+                _set_sunny(now, step, point == 0, samples[count])
+                count += 1
+                if mixes_days(step):
+                    _set_dull(now, step, samples[count])
+                    count += 1
         edges[group + 1] = count
 
 
@@ -84,14 +84,16 @@ def _split(
     missing, has_sun = np.isnan(value), summary["up"] > 0
     total = value if value > 0 else 0.0
     hours, extraterrestrial = step["hours"], step["dni_extra"] * summary["up"]
-    diffuse, sunny, boost, diffuse_scale = total, 0.0, 0.0, 0.0
+    diffuse, sunny, beam_scale, diffuse_scale = total, 1.0, 0.0, 0.0
     if has_sun:
         estimate = _erbs(step, total / extraterrestrial, summary["sunset"])
         projection = summary["clear_beam"] / summary["clear_dni"]
         diffuse = diffuse_part(total, kind, component, projection, estimate)
-        sunny, boost = sunny_state(total - diffuse, step["dni_extra"] * summary["clear_beam"])
+        beam_scale = (total - diffuse) / summary["clear_beam"]
+        if mixes_days(step) and beam_scale > 0:
+            sunny = sunny_share(beam_scale / step["dni_extra"])
         diffuse_scale = diffuse / summary["diffuse_shape"]
-    now["sunny"][lane], now["beam_scale"][lane] = sunny, boost * step["dni_extra"]
+    now["sunny"][lane], now["beam_scale"][lane] = sunny, beam_scale / sunny
     now["diffuse_scale"][lane], now["twilight"][lane] = diffuse_scale, 0.0 if has_sun else total
     # A day of polar night is known without a value.
     lost = summary["daylight"] if missing and (has_sun or summary["sunset"] > 0) else 0.0
@@ -107,11 +109,9 @@ def _split(
 
 @formula
 def _erbs(step: Record, clearness: float, sunset: float) -> float:
-    if step["length"] < SHORTEST_WHOLE_DAY:
+    if not is_whole_days(step):
         return erbs_hourly(clearness)
-    if step["hours"] <= LONGEST_DAILY_MEAN:
-        return erbs_daily(clearness, sunset)
-    return erbs_monthly(clearness, sunset)
+    return erbs_monthly(clearness, sunset) if mixes_days(step) else erbs_daily(clearness, sunset)
 
 
 @formula
@@ -124,17 +124,29 @@ def _set_point(now: Record, first: int, stop: int, points: Doubles, where: tuple
 
 
 @formula
-def _spread(now: Record, step: Record, first_point: bool, sunny: Record, dull: Record) -> None:
-    """A point's two samples. Light in a step without sun goes into its first dull one."""
+def _set_sunny(now: Record, step: Record, first_point: bool, sample: Record) -> None:
+    """Light in a step without sun goes whole into its first sample."""
     step_hours, dni_extra = step["hours"], step["dni_extra"]
     for lane in range(LANES):
-        sun = now["up"][lane], now["east"][lane], now["north"][lane]
-        hours, share = step_hours * now["share"][lane], now["sunny"][lane]
-        beam = now["beam_scale"][lane] * now["clear_dni"][lane] * sun[0]
-        sky, twilight = (
-            now["diffuse_scale"][lane] * now["diffuse_shape"][lane],
+        sun, sky = _sun_and_sky(now, lane)
+        beam, twilight = (
+            now["beam_scale"][lane] * now["clear_dni"][lane] * sun[0],
             now["twilight"][lane],
         )
-        set_sample(sunny, lane, sun, beam, sky, hours * share, dni_extra)
-        hours = step_hours if first_point & (twilight > 0) else hours * (1 - share)
-        set_sample(dull, lane, sun, 0.0, sky + twilight, hours, dni_extra)
+        share = 1.0 if first_point & (twilight > 0) else now["share"][lane] * now["sunny"][lane]
+        set_sample(sample, lane, sun, beam, sky + twilight, step_hours * share, dni_extra)
+
+
+@formula
+def _set_dull(now: Record, step: Record, sample: Record) -> None:
+    step_hours, dni_extra = step["hours"], step["dni_extra"]
+    for lane in range(LANES):
+        sun, sky = _sun_and_sky(now, lane)
+        share = now["share"][lane] * (1 - now["sunny"][lane])
+        set_sample(sample, lane, sun, 0.0, sky, step_hours * share, dni_extra)
+
+
+@formula
+def _sun_and_sky(now: Record, lane: int) -> tuple[tuple[float, float, float], float]:
+    sun = now["up"][lane], now["east"][lane], now["north"][lane]
+    return sun, now["diffuse_scale"][lane] * now["diffuse_shape"][lane]

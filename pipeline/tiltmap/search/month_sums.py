@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from tiltmap.search.daily_diffuse import with_daily_diffuse
 from tiltmap.search.day_kinds import KINDS, classify_days
 from tiltmap.search.facing import TILTS, face
 from tiltmap.search.guard import refuse_impossible
@@ -61,9 +62,13 @@ class MonthSums:
         return type(self)(*(getattr(self, name) + getattr(other, name) for name in names))
 
 
-def sum_month(block: Block, days: Block, planes: Planes, settings: SearchSettings) -> MonthSums:
-    """`days` holds the values to classify, which are those of `block` unless it is monthly."""
+def sum_month(
+    block: Block, days: Block | None, planes: Planes, settings: SearchSettings
+) -> MonthSums:
+    """`days` holds the single days to classify, where `block` is monthly and its source has them."""
     sums = MonthSums.empty(planes, settings)
+    block = with_daily_diffuse(block)
+    days = block if days is None else with_daily_diffuse(days)
     mirrored = settings.azimuth in (None, 0, 180, 360)
     for values, totals, sky_rows in _passes(block, days, sums, settings):
         for batch in batches(values, totals, mirrored=mirrored):

@@ -16,9 +16,8 @@ from tiltmap.search.azimuth import best_azimuths
 from tiltmap.search.description import describe, doubts
 from tiltmap.search.graph import search_graph
 from tiltmap.search.inputs import Inputs, as_grid, take_inputs
-from tiltmap.search.long_steps import LONGEST_DAILY_MEAN
 from tiltmap.search.tile import Plan
-from tiltmap.search.timeline import is_whole_days
+from tiltmap.search.timeline import mixes_days
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import ADJUSTMENTS, VARIABLES
@@ -94,18 +93,12 @@ def run_plan(
 
 
 def _check_feasible(inputs: Inputs, settings: SearchSettings) -> None:
-    timeline = inputs.whole.timeline
-    if settings.classify_days and "ghi_days" not in inputs.arrays:
-        averaged = np.where(
-            is_whole_days(timeline),
-            timeline["hours"] > LONGEST_DAILY_MEAN,
-            inputs.steps.of_mean_days,
+    averaged = mixes_days(inputs.whole.timeline) | inputs.steps.of_mean_days
+    if settings.classify_days and averaged.any() and "ghi_days" not in inputs.arrays:
+        raise InputError(
+            "--classify-days needs single days, and this input holds means over many days."
+            " Use daily or finer data, or the built-in data."
         )
-        if averaged.any():
-            raise InputError(
-                "--classify-days needs single days, and this input holds means over many days."
-                " Use daily or finer data, or the built-in data."
-            )
 
 
 def result_coords(radiation: xr.Dataset, settings: SearchSettings) -> dict[str, xr.Variable]:

@@ -123,7 +123,7 @@ def _whole_day_batches(block: Block, totals: Records, mirrored: bool) -> Iterato
 
 
 def _part_day_batches(block: Block, totals: Records) -> Iterator[Batch]:
-    for batch in _empty_batches(block, 2 * points_a_step(block.timeline)):
+    for batch in _empty_batches(block, points_a_step(block.timeline)):
         paths = part_day_paths(block.timeline, *block.places.flat(batch.groups))
         yield _fill(batch, block, totals, paths)
 

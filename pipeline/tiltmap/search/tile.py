@@ -87,7 +87,7 @@ class Tile(NamedTuple):
                 planes = scan_planes(places.latitudes, albedo)
             else:
                 planes = search_planes(places.latitudes, albedo, best, settings)
-            block = days = make_block(arrays, slice(start, stop), piece.timeline, places)
+            block, days = make_block(arrays, slice(start, stop), piece.timeline, places), None
             if "ghi_days" in arrays:
                 days = _typical_days(arrays["ghi_days"][start:stop], block)
             yield month, sum_month(block, days, planes, settings)

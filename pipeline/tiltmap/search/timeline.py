@@ -6,12 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltmap.radiation import Steps
-from tiltmap.solar.sun import ephemeris
+from tiltmap.solar.formula import Values, formula
+from tiltmap.solar.sun import daily_mean_cos_zenith, ephemeris
 
 LONGEST_SHORT_STEP = 1.02
 """Hours. Up to here a step has one sun. The margin is for clocks that follow solar time."""
 SHORTEST_WHOLE_DAY = 22.9
 """Hours. A day is 23 hours long when the clocks change."""
+LONGEST_DAILY_MEAN = 72.0
+"""Hours. A longer mean mixes kinds of day, as a month does."""
 
 DAY_NODES, DAY_WEIGHTS = np.polynomial.legendre.leggauss(3)
 """Where in a step of several days, from -1 to 1, the sun's path is traced."""
@@ -70,8 +73,24 @@ def is_short(timeline: Timeline) -> NDArray[np.bool_]:
     return timeline["length"] <= LONGEST_SHORT_STEP
 
 
+@formula
 def is_whole_days(timeline: Timeline) -> NDArray[np.bool_]:
     return timeline["length"] >= SHORTEST_WHOLE_DAY
+
+
+def is_single_days(timeline: Timeline) -> NDArray[np.bool_]:
+    return is_whole_days(timeline) & ~mixes_days(timeline)
+
+
+@formula
+def mixes_days(timeline: Timeline) -> NDArray[np.bool_]:
+    return is_whole_days(timeline) & (timeline["hours"] > LONGEST_DAILY_MEAN)
+
+
+def mean_up_of_days(timeline: Timeline, latitudes: Values) -> NDArray[np.float64]:
+    """The mean of max(cos θz, 0) over each step's day or days."""
+    daily = daily_mean_cos_zenith(np.expand_dims(latitudes, -1), timeline["day_declinations"])
+    return np.asarray(daily @ DAY_WEIGHTS / 2)
 
 
 def spans_days(timeline: Timeline) -> NDArray[np.bool_]:

@@ -1,10 +1,11 @@
 """How a mean over several hours, a day or a month is spread along the sun's path.
 
-The step has two states. In the sunny one, beam follows a clear sky's curve, for the share of the
-time that gives the step's beam total. In the dull one there is no beam. Diffuse follows
-cos^0.8 θz in both. The textbook mean day, one hazy state, puts too much beam near the horizon.
+Beam follows a clear sky's curve and diffuse follows cos^0.8 θz, each scaled to the step's total.
+The textbook mean day puts too much beam near the horizon. A month also mixes kinds of day, which
+the sky models answer to differently, so it is parted into a sunny state and one without beam.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,10 @@ def part_day_path(
 
 
 @formula
-def sunny_state(beam: float, clear_beam: float) -> tuple[float, float]:
-    """The sunny share of the time, and the factor on the clear curve, from the two means."""
-    ratio = beam / clear_beam
-    return min(ratio, 1.0), max(ratio, 1.0)
+def sunny_share(beam_ratio: float) -> float:
+    """The share of a month in its sunny state, from its beam over the clear sky's.
+
+    Days that are either clear or overcast would give the ratio itself, and days all alike 1. Real
+    months lie between, and this is the geometric mean of the two.
+    """
+    return math.sqrt(min(beam_ratio, 1.0))

@@ -1,0 +1,121 @@
+import dask
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tiltmap
+from support.reference import solve, steps_of, under_clearness
+from tiltmap.search import graph, tile
+from tiltmap.vocabulary import DEFAULT_SEASONS, MONTH_DAYS
+
+DAYS = xr.DataArray(list(MONTH_DAYS), {"month": range(1, 13)})
+
+
+def weather(seed, unit, lat, lon, first="2001", stop="2002"):
+    steps = steps_of(first, stop, unit)
+    clearness = np.random.default_rng(seed).uniform(
+        0.1, 0.8, (len(steps.hours), len(lat), len(lon))
+    )
+    return under_clearness(steps, lat, lon, clearness)
+
+
+@given(
+    st.integers(0, 99),
+    st.sampled_from("hDM"),
+    st.floats(-90, 90),
+    st.floats(-180, 180),
+    st.sampled_from([0, -90]),
+)
+def test_more_freedom_never_collects_less(seed, unit, lat, lon, min_tilt):
+    result = solve(weather(seed, unit, [lat], [lon]), schedules=True, min_tilt=min_tilt)
+    for name in ("gain", "gain_seasonal", "gain_annual"):
+        assert not (result[name] < 0).any()
+    season_days = [int(DAYS.sel(month=list(months)).sum()) for months in DEFAULT_SEASONS.values()]
+    by_month = (result["poa"] * DAYS).sum("month", skipna=False) / 365
+    by_season = (result["poa_seasonal"] * season_days).sum("season", skipna=False) / 365
+    assert (by_month >= by_season * (1 - 1e-6)).all()
+    assert (by_season >= result["poa_annual"] * (1 - 1e-6)).all()
+    assert (result["gain_schedule"].diff("adjustments") >= -1e-4).all()
+    assert (result["tilt_annual_low"] <= result["tilt_annual"]).all()
+    assert (result["tilt_annual"] <= result["tilt_annual_high"]).all()
+    assert (result["dhi"] <= result["ghi"] * (1 + 1e-6)).all()
+
+
+@pytest.fixture(scope="module")
+def patchy():
+    """Two and a half years on 5 × 9 cells, with gaps and an albedo field."""
+    radiation = weather(
+        0, "h", np.linspace(-70, 70, 5), np.linspace(-170, 170, 9), "2019-03", "2021-09"
+    )
+    chance = np.random.default_rng(1)
+    albedo = (("month", "lat", "lon"), chance.uniform(0.1, 0.6, (12, 5, 9)))
+    return radiation.where(chance.random(radiation["ghi"].shape) > 0.05).assign(albedo=albedo)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"azimuth": "best", "sky": "all_sky"}, {"classify_days": True, "trackers": True}],
+)
+@pytest.mark.parametrize("chunks", [{"time": 1000, "lat": 2}, {"time": 97, "lon": 4}])
+def test_chunking_changes_no_digit(patchy, monkeypatch, chunks, settings):
+    whole = solve(patchy, **settings)
+    monkeypatch.setattr(graph, "BLOCK_VALUES", 100_000)
+    lazy = tiltmap.optimize(patchy.chunk(chunks), **settings)
+    assert any(
+        key[0].startswith("add-") for key in lazy["tilt"].data.dask if isinstance(key, tuple)
+    )
+    xr.testing.assert_identical(lazy.compute().squeeze(), whole)
+
+
+@pytest.mark.parametrize("unit", "hDM")
+@pytest.mark.parametrize("pieces", [False, True])
+def test_a_cell_does_not_depend_on_its_neighbours(monkeypatch, unit, pieces):
+    monkeypatch.setattr(tile, "STRIP_CELLS", 64)
+    monkeypatch.setattr(graph, "BLOCK_VALUES", 500 if pieces else 10**8)
+    radiation = weather(2, unit, np.linspace(-80, 80, 4), np.linspace(-180, 175, 37))
+    together = solve(radiation)
+    for where in ({"lat": 0, "lon": 0}, {"lat": 1, "lon": 30}, {"lat": 3, "lon": 36}):
+        xr.testing.assert_equal(solve(radiation.isel(where)), together.isel(where))
+
+
+def test_nothing_computes_before_it_is_asked_to(patchy):
+    def refuse(*_, **__):
+        raise AssertionError("computed")
+
+    with dask.config.set(scheduler=refuse):
+        built_in = tiltmap.optimize(tiltmap.open_radiation(), classify_days=True)
+        own = tiltmap.optimize(patchy.chunk(time=500), azimuth="best", schedules=True)
+        assert all(values.chunks for result in (built_in, own) for values in result.values())
+        with pytest.raises(AssertionError, match="computed"):
+            own.compute()
+
+
+def test_all_variables_come_from_one_reading_of_each_chunk(patchy):
+    reads = []
+
+    def counted(values, block_id=None):
+        reads.append(block_id)
+        return values
+
+    lazy = patchy.chunk(time=5000)
+    ghi = lazy["ghi"].data.map_blocks(counted, meta=np.empty((0, 0, 0), np.float32))
+    tiltmap.optimize(lazy.assign(ghi=lazy["ghi"].copy(data=ghi))).compute()
+    assert sorted(reads) == [(index, 0, 0) for index in range(5)]
+
+
+def test_every_change_of_input_or_setting_renames_the_result(patchy):
+    def name(radiation=patchy, **settings):
+        return tiltmap.optimize(radiation, **settings)["tilt"].data.name
+
+    moved = patchy.assign_coords(lon=patchy["lon"] + 1)
+    others = [name(moved), name(patchy * 0.9), name(albedo=0.3), name(gcr=0.3), name(max_tilt=80)]
+    assert name() == name()
+    assert len({name(), *others}) == 6
+
+
+def test_data_that_has_not_been_opened_is_refused():
+    raw = xr.Dataset({"ghi": (("time", "lat", "lon"), np.ones((1, 1, 1)))})
+    with pytest.raises(tiltmap.InputError, match="open_radiation"):
+        tiltmap.optimize(raw)
