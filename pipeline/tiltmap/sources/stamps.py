@@ -79,12 +79,17 @@ def parse_clock(text: str, lon: float | None = None) -> Clock:
     return _named_zone(text)
 
 
+def gaps_between(stamps: Times) -> NDArray[np.timedelta64]:
+    """The times from each distinct stamp to the next."""
+    gaps = np.diff(np.sort(stamps.astype(TIME_DTYPE).view(np.int64)))
+    return gaps[gaps > 0].view("timedelta64[s]")
+
+
 def infer_step(stamps: Times) -> np.timedelta64:
     """The spacing of stamps that may have gaps, repeats and any order. MONTH if monthly."""
-    stamps = np.unique(stamps.astype(TIME_DTYPE))
-    if len(stamps) < 2:
+    gaps = gaps_between(stamps)
+    if not len(gaps):
         raise InputError("One time stamp does not show how long a step is. Give a longer record.")
-    gaps = np.diff(stamps)
     if gaps.min() >= 27 * DAY:
         return _monthly(gaps)
     # Loggers' clocks jitter by a second or two.
@@ -144,7 +149,7 @@ def steps_from_bounds(
 
 def weigh_sample(steps: Steps) -> Steps:
     """Let steps that are a regular sample, such as every third hour, stand for the time between."""
-    gaps = np.diff(np.unique(steps.start))
+    gaps = gaps_between(steps.start)
     if len(gaps) == 0 or np.ptp(steps.length) > 0:
         return steps
     spacing = gaps.min()
@@ -262,7 +267,7 @@ def _refuse_changing_step(
     if len(begins):
         raise InputError(
             f"There is a value every {describe_step(step)}, but every "
-            f"{describe_step(gaps[begins[0]])} from {stamps[begins[0]]}. "
+            f"{describe_step(gaps[begins[0]])} from {np.unique(stamps)[begins[0]]}. "
             "Give one part at a time."
         )
 

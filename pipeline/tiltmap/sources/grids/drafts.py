@@ -25,6 +25,7 @@ from tiltmap.sources.stamps import (
     UTC,
     Clock,
     Label,
+    gaps_between,
     parse_clock,
     refuse_step,
 )
@@ -256,7 +257,7 @@ def _clocks(
     )
     text = (settings.clock or ("lst" if local else "utc")).strip().lower()
     everywhere = np.arange(len(grid.lon))
-    gaps = np.diff(np.unique(time.stamps))
+    gaps = gaps_between(time.stamps)
     step = time.step if time.step is not None else gaps.min() if len(gaps) else HOUR
     if step >= DAY:
         parse_clock(text, 0.0)  # Days keep their dates on any clock, but it must be a clock.

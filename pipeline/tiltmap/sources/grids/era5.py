@@ -66,8 +66,8 @@ def _on_firsts(record: Record) -> bool:
 
 
 def _is_mean_day(record: Record, stream: str) -> bool:
-    several = len(np.unique(record.stamps.astype("datetime64[M]"))) > 1
-    return _on_firsts(record) and (stream == "mnth" or (several and not stream))
+    several = np.ptp(record.stamps) > 2 * DAY
+    return bool(stream == "mnth" or (several and not stream)) and _on_firsts(record)
 
 
 def _is_hour_of_each_day(record: Record, stream: str, spacing: np.timedelta64) -> bool:

@@ -15,7 +15,7 @@ from tiltmap.sources.grids.drafts import Draft
 from tiltmap.sources.grids.regridding import Regridded
 from tiltmap.sources.grids.timing import Record, Timing
 from tiltmap.sources.pieces import Field, Piece
-from tiltmap.sources.stamps import DAY, SECOND, Times, describe_step
+from tiltmap.sources.stamps import DAY, SECOND, Times, describe_step, gaps_between
 
 _SAMPLE_STEPS = 48
 _SAMPLE_SIDE = 16
@@ -72,7 +72,7 @@ def _refuse_mixed_steps(group: list[Draft]) -> None:
     spacings = {
         min(gaps.min(), 27 * DAY): draft.origin.name
         for draft in group
-        if len(gaps := np.diff(np.unique(draft.time.stamps))) >= 3
+        if len(gaps := gaps_between(draft.time.stamps)) >= 3
     }
     if spacings and max(spacings) > 1.5 * min(spacings):
         fine, coarse = min(spacings), max(spacings)
