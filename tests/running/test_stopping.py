@@ -7,6 +7,7 @@ import pytest
 
 from support.results import make_result
 from support.running import PATIENCE, TILES, assert_same_values, visible
+from tiltmap.running.folder import LOCK
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="It sends POSIX signals")
 
@@ -37,7 +38,7 @@ def test_a_run_excludes_a_second_and_resumes_after_a_kill(run, start, probe, out
 
 @pytest.mark.parametrize(
     ("sent", "config"),
-    [("SIGINT", "workers = 1"), ("SIGTERM", "workers = 2"), ("SIGINT", "[cluster]\nprocesses = 1")],
+    [("SIGINT", "workers = 1"), ("SIGTERM", "workers = 2"), ("SIGINT", "[cluster]\nprocesses = 2")],
 )
 def test_an_interrupt_ends_a_run_whose_task_never_would(start, probe, out, tmp_path, sent, config):
     (tmp_path / "job.toml").write_text(config)
@@ -52,4 +53,4 @@ def test_an_interrupt_ends_a_run_whose_task_never_would(start, probe, out, tmp_p
     assert "Interrupted." in messages
     assert "Traceback" not in messages
     assert visible(out) == {}
-    assert not list(out.rglob("lock"))
+    assert not (out / LOCK).exists()

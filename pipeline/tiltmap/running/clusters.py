@@ -17,6 +17,8 @@ from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 
 CONNECT_SECONDS = 10
 LOOPBACK = "127.0.0.1"
+# A terminal sends Ctrl-C to the workers too, and each would print a traceback.
+_IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 @contextmanager
@@ -69,6 +71,7 @@ def _local_cluster(settings: ClusterSettings, scheduler: dict[str, object]) -> L
         threads_per_worker=max(1, (settings.cores or CPU_COUNT) // processes),
         memory_limit=settings.memory // processes if settings.memory else "auto",
         host=LOOPBACK,
+        preload=[_IGNORE_CTRL_C],
         dashboard_address=None,
         scheduler_kwargs=scheduler,
         silence_logs=logging.CRITICAL,

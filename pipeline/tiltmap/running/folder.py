@@ -18,6 +18,7 @@ from tiltmap.running.disk import (
     files_below,
     flush,
     move,
+    reason,
     remove_if_empty,
     writable_folder,
     writing_to,
@@ -25,6 +26,7 @@ from tiltmap.running.disk import (
 from tiltmap.running.manifest import Manifest, Stamp
 
 MANIFEST = ".tiltmap.json"
+LOCK = ".tiltmap.lock"
 WORK = ".tiltmap-work"
 _ADVICE = "Choose another --out."
 
@@ -145,29 +147,30 @@ def claim(path: Path) -> Iterator[OutputFolder]:
     with writable_folder(path, _ADVICE), _locked(folder):
         with writing_to(path):
             folder.reset()
-            folder.staging.mkdir()
+            folder.staging.mkdir(parents=True)
         try:
             yield folder
         finally:
             with writing_to(path):
                 folder.reset()
-            for tiles in (*folder.tiles.glob("*"), folder.tiles):
-                remove_if_empty(tiles)
+            for part in (*folder.tiles.glob("*"), folder.tiles, folder.work):
+                remove_if_empty(part)
 
 
 @contextmanager
 def _locked(folder: OutputFolder) -> Iterator[None]:
     """The system releases this lock when its process dies, so a kill leaves none to clear."""
-    path = folder.work / "lock"
+    path = folder.path / LOCK
     lock = FileLock(path, timeout=0)
     try:
-        with writable_folder(folder.work, _ADVICE):
-            lock.acquire()
+        lock.acquire()
     except Timeout:
         raise InputError(
             f"Another tiltmap run is writing to {folder.path}. Wait for it to end, or choose"
             " another --out."
         ) from None
+    except OSError as error:
+        raise InputError(f"Cannot lock {path}: {reason(error)}. {_ADVICE}") from None
     try:
         yield
     finally:
@@ -175,7 +178,6 @@ def _locked(folder: OutputFolder) -> Iterator[None]:
         with suppress(OSError):
             path.unlink()
         lock.release()
-        remove_if_empty(folder.work)
 
 
 def _depth(name: str) -> int:
