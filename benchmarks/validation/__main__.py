@@ -7,10 +7,9 @@ import os
 import sys
 from pathlib import Path
 
+from benchmarks.markdown import fill, table
 from benchmarks.validation import builtin, coarse_input, measured, papers, power, with_pvlib
 from benchmarks.validation.hourly_years import hourly_years
-from benchmarks.validation.markdown import fill, table
-
 from tiltmap.running.atomic import atomic_file
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import rioxarray
 import xarray as xr
-from benchmarks.validation.markdown import Section, percent_off, table
+
+import tiltmap
+from benchmarks.markdown import Section, percent_off, table
 from benchmarks.validation.series import (
     MONTHS,
     loss_at,
@@ -15,8 +17,6 @@ from benchmarks.validation.series import (
     yearly_curve,
     yearly_mean,
 )
-
-import tiltmap
 from tiltmap.studies.textbook import place_name
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT, MONTH_NAMES
 

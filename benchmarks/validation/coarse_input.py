@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import xarray as xr
-from benchmarks.validation.hourly_years import Year
-from benchmarks.validation.markdown import Section, percent_off, span, table, worst
-from benchmarks.validation.series import loss_at, radiation_of, solve, yearly_curve
 
+from benchmarks.markdown import Section, percent_off, span, table, worst
+from benchmarks.validation.hourly_years import Year
+from benchmarks.validation.series import loss_at, radiation_of, solve, yearly_curve
 from tiltmap.radiation import Steps
 
 _PERIODS = {"Hourly": None, "Daily": "D", "Monthly": "M"}

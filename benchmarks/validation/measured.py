@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import rdata
 import xarray as xr
-from benchmarks.validation.markdown import Section, table
-from benchmarks.validation.series import radiation_of
 
+from benchmarks.markdown import Section, table
+from benchmarks.validation.series import radiation_of
 from tiltmap.radiation import Steps
 from tiltmap.search.moments import irradiance_at
 from tiltmap.settings.search import SearchSettings

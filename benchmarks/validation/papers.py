@@ -1,9 +1,9 @@
 """Each paper's values beside those of its study."""
 
 import numpy as np
-from benchmarks.validation import printed
-from benchmarks.validation.markdown import Section, percent_off, table, worst
 
+from benchmarks.markdown import Section, percent_off, table, worst
+from benchmarks.validation import printed
 from tiltmap import studies
 from tiltmap.studies.published import CITIES
 from tiltmap.vocabulary import MONTH_NAMES

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 import numpy as np
+
+import tiltmap
+from benchmarks.markdown import Section, percent_off, span, table
 from benchmarks.validation import printed
-from benchmarks.validation.markdown import Section, percent_off, span, table
 from benchmarks.validation.series import (
     MONTHS,
     loss_at,
@@ -13,8 +15,6 @@ from benchmarks.validation.series import (
     yearly_curve,
     yearly_mean,
 )
-
-import tiltmap
 from tiltmap import studies
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT, MONTH_NAMES
 

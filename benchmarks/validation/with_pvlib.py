@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pvlib
-from benchmarks.validation.hourly_years import Year
-from benchmarks.validation.markdown import Section, percent_off, span, table, worst
-from benchmarks.validation.series import solve
 from pvlib import irradiance
 from scipy.interpolate import CubicSpline
 
+from benchmarks.markdown import Section, percent_off, span, table, worst
+from benchmarks.validation.hourly_years import Year
+from benchmarks.validation.series import solve
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT, MONTH_DAYS
 
 MODELS = {"cloudy": "isotropic", "semi_cloudy": "klucher", "all_sky": "perez"}

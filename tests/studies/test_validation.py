@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from benchmarks.validation import papers
 from benchmarks.validation.__main__ import PAGE
-from benchmarks.validation.markdown import fill
+from benchmarks.markdown import fill
 from benchmarks.validation.series import loss_at
 
 
