@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -158,6 +159,22 @@ def test_a_lost_scheduler_is_one_message_and_keeps_the_tiles(probe, out):
         with pytest.raises(TiltmapError, match="scheduler was lost"):
             writing.result(PATIENCE)
     assert any(name.endswith(".tile") for name in snapshot(out))
+
+
+def test_a_task_that_keeps_killing_workers_is_one_message(probe, out):
+    probe.hold()
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        scheduler_alone() as cluster,
+        worker(cluster) as process,
+        ThreadPoolExecutor() as pool,
+    ):
+        settings = {"formats": "netcdf", "scheduler": cluster.scheduler_address}
+        writing = pool.submit(tiltmap.write, probe.result(), out, **settings)
+        probe.held_process()
+        process.kill()
+        with pytest.raises(TiltmapError, match="lack of memory"):
+            writing.result(PATIENCE)
 
 
 def test_a_local_cluster_is_on_loopback_and_outlives_a_killed_worker(start, probe, out, tmp_path):
