@@ -226,6 +226,15 @@ def test_a_selection_keeps_the_form_of_a_result(probe, out, given, meant):
     assert_same_values(out, make_result().isel(meant))
 
 
+def test_a_choice_of_variables_makes_grids_but_no_reports(probe, out):
+    part = probe.result()[["tilt_annual"]]
+    with pytest.raises(InputError, match="lacks tilt, and cannot be written as png, csv"):
+        write(part, out, "netcdf,png,csv")
+    assert probe.calls() == []
+    write(part, out, "netcdf,geotiff")
+    assert_same_values(out, make_result()[["tilt_annual"]])
+
+
 def test_any_chunks_and_order_of_dimensions_do(probe, out):
     mixed = probe.result().transpose("lon", ...).chunk(month=5)
     mixed["ghi"] = mixed["ghi"].chunk(lat=1)

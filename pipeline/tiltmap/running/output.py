@@ -18,7 +18,7 @@ from tiltmap.running.folder import OutputFolder, claim
 from tiltmap.running.identity import holds, overlays_token, result_token
 from tiltmap.running.progress import Progress
 from tiltmap.running.schedulers import computing, local_threads
-from tiltmap.running.soundness import restore_form, with_warnings
+from tiltmap.running.soundness import check_variables, restore_form, with_warnings
 from tiltmap.running.tiles import TileStore, tiled
 from tiltmap.settings.base import did_you_mean
 from tiltmap.settings.computing import ComputeSettings
@@ -87,6 +87,7 @@ class Run:
     def written(self, result: xr.Dataset) -> Iterator[tuple[list[Path], xr.Dataset]]:
         """Publish `result`. Gives its files, and its values, which last as long as the block."""
         whole = restore_form(result)
+        check_variables(whole, self.writing.formats)
         token = result_token(whole)
         identity = self._identity(whole, token)
         known = [_KNOWN_FILES[name] for name in self.writing.formats if name in _KNOWN_FILES]

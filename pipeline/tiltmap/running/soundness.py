@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,9 @@ from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.vocabulary import MONTH_NAMES, VARIABLES
 
 _AXES = ("sky", "month", "season", "adjustments", "lat", "lon")
+# The optional variables come last.
+_ALWAYS = list(VARIABLES)[: list(VARIABLES).index("coverage") + 1]
+_BY_VARIABLE = ("netcdf", "geotiff")
 _BAND_CELLS = 200_000
 
 
@@ -39,6 +42,17 @@ def restore_form(result: Any) -> xr.Dataset:
     restored = restored.sortby(unsorted) if unsorted else restored
     restored.encoding = result.encoding
     return restored
+
+
+def check_variables(result: xr.Dataset, formats: Iterable[str]) -> None:
+    """Refuse a choice of variables for the formats that tell of the result as a whole."""
+    lacking = [name for name in _ALWAYS if name not in result]
+    reports = [name for name in formats if name not in _BY_VARIABLE]
+    if lacking and reports:
+        raise InputError(
+            f"The result lacks {lacking[0]}, and cannot be written as {', '.join(reports)} without"
+            f' all its variables. Keep them, or give formats="{",".join(_BY_VARIABLE)}".'
+        )
 
 
 def with_warnings(result: xr.Dataset) -> xr.Dataset:
