@@ -31,7 +31,7 @@ def measure(folder: Path) -> list[Row]:
     plain = time.perf_counter() - start
     rows.append(
         Row(
-            f"Monthly input of {SIDE:,} × {SIDE:,} cells to NetCDF, against only reading and writing",
+            f"Monthly, {SIDE:,} × {SIDE:,} cells, to NetCDF, against only reading and writing",
             f"{cost.seconds / plain:.2f} × the time, {cost.gigabytes:.2f} GB",
             "3 × (aim 1.5 ×), under 2 GB",
             cost.seconds <= 3 * plain and cost.gigabytes < 2,

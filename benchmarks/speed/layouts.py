@@ -36,7 +36,7 @@ def measure(folder: Path) -> list[Row]:
                 f"{ours / reading:.2f} × the time",
                 "2 × (aim 1.2 ×)",
                 ours <= 2 * reading,
-                f"{ours:.2f} s and {reading:.2f} s; {tasks} tasks; same result as from a plain file",
+                f"{ours:.2f} s and {reading:.2f} s; {tasks} tasks; same result as uncompressed",
             )
         )
     rows.append(_two_workers(plain))

@@ -42,7 +42,8 @@ def measure(folder: Path) -> list[Row]:
             f"{SIDE * seconds / ours:,.0f} × faster",
             "300 × (aim 1,000 ×)",
             SIDE * seconds >= 300 * ours,
-            f"pvlib took {seconds:.1f} s for one row of the {SIDE}, on one core; energy within {gap:.2%}",
+            f"pvlib took {seconds:.1f} s for one row of the {SIDE}, on one core;"
+            f" energy within {gap:.2%}",
         )
     )
     return rows

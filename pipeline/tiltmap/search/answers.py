@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.optima import MonthCurves, best_tilts, year_bands
+from tiltmap.search.optima import best_tilts
 from tiltmap.search.samples import Doubles
 from tiltmap.search.schedules import RUN_MONTHS, best_schedules
 from tiltmap.search.tracking import TRACKERS, tracker_names
@@ -35,13 +35,17 @@ def periods_of(settings: SearchSettings) -> NDArray[np.bool_]:
 
 def answer(year: Year, settings: SearchSettings) -> Answers:
     periods = periods_of(settings)
-    tilt, most, flat = _search(year, periods, settings)
+    (tilt, most, flat), (low, high, by_rule) = _search(year, periods, settings)
     by_period = {
         "tilt": _tenths(tilt),
         "poa": _ratio(most, days_in(periods, year)),
         "gain": _gain(most, flat),
     }
-    answers = _horizontal(year) | _tolerance(year, tilt[-1], most[-1], settings)
+    answers = _horizontal(year) | {
+        "tilt_annual_low": _tenths(low),
+        "tilt_annual_high": _tenths(high),
+        "loss_latitude_rule": np.maximum(-_gain(by_rule, most[-1]), 0.0),
+    }
     for name, values in by_period.items():
         by_sky = values.swapaxes(0, 1)
         answers[name], answers[f"{name}_seasonal"] = by_sky[:, :12], by_sky[:, 12:-1]
@@ -66,16 +70,16 @@ def days_in(periods: NDArray[np.bool_], year: Year) -> Doubles:
     )
 
 
-def _sky_curves(year: Year) -> tuple[MonthCurves, Doubles]:
-    """Curves and their weights, with sky and group as one axis."""
-    sides, skies, _, *rest = year.curves[0].shape
-    curves = tuple(month.reshape(sides, -1, *rest) for month in year.curves)
-    return curves, np.tile(year.weights, (1, skies, 1))
-
-
-def _search(year: Year, periods: NDArray[np.bool_], settings: SearchSettings) -> Doubles:
-    found = best_tilts(*_sky_curves(year), periods, settings.min_tilt, settings.max_tilt)
-    return found.reshape(3, len(periods), *year.day_shares.shape[1:])
+def _search(
+    year: Year, periods: NDArray[np.bool_], settings: SearchSettings
+) -> tuple[Doubles, Doubles]:
+    """`best_tilts` for every sky, probed at the latitude."""
+    shape, limits = year.day_shares.shape[1:], (settings.min_tilt, settings.max_tilt)
+    curves = tuple(month.reshape(len(month), -1, *month.shape[-2:]) for month in year.curves)
+    rule = np.clip(np.degrees(np.abs(year.latitudes)), *limits)
+    weights, probes = (np.tile(values, (shape[0], 1)) for values in (year.weights, rule))
+    found, bands = best_tilts(curves, weights, periods, probes, *limits)
+    return found.reshape(3, -1, *shape), bands.reshape(3, *shape)
 
 
 def _horizontal(year: Year) -> Answers:
@@ -87,20 +91,8 @@ def _horizontal(year: Year) -> Answers:
     }
 
 
-def _tolerance(year: Year, tilt: Doubles, most: Doubles, settings: SearchSettings) -> Answers:
-    limits = settings.min_tilt, settings.max_tilt
-    rule = np.tile(np.clip(np.degrees(np.abs(year.latitudes)), *limits), (len(tilt), 1))
-    bands = year_bands(*_sky_curves(year), tilt.reshape(rule.shape), rule, *limits)
-    low, high, by_rule = bands.reshape(3, *tilt.shape)
-    return {
-        "tilt_annual_low": _tenths(low),
-        "tilt_annual_high": _tenths(high),
-        "loss_latitude_rule": np.maximum(-_gain(by_rule, most), 0.0),
-    }
-
-
 def _schedules(year: Year, flat: Doubles, settings: SearchSettings) -> Answers:
-    tilts, sums, _ = _search(year, RUN_MONTHS, settings)
+    (tilts, sums, _), _ = _search(year, RUN_MONTHS, settings)
     by_sky = [best_schedules(tilts[:, row], sums[:, row]) for row in range(len(settings.sky))]
     month_tilts, year_sums = (np.array(part) for part in zip(*by_sky, strict=True))
     return {

@@ -7,23 +7,40 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Sums may be reordered for SIMD. NaN keeps its meaning, as it marks missing values.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
 
 
 def kernel(function: _Function, variant: str = "") -> _Function:
-    """Compile `function` at its first call. `variant` tells closures of one function apart."""
+    """Compile `function` at its first call. `variant` tells closures of one function apart.
+
+    Call a kernel with one set of types only. Numba numbers a function's cache files without a lock,
+    so two workers that compiled different types at once could each load the other's code.
+    """
     # Numba names a cache file after the function, and notices edits to that function's file only.
-    function.__qualname__ += f"_{variant}{code_digest()}"
-    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    function.__qualname__ += f"_{variant}{code_digest()}{_processor_digest()}"
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         # Neither the package's folder nor the user's cache can be written.
-        return cast(_Function, numba.njit(**options)(function))
+        return subroutine(function)
+
+
+def subroutine(function: _Function) -> _Function:
+    """Compile a function for kernels to call. It is cached as a part of each of them."""
+    return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+@cache
+def _processor_digest() -> str:
+    """Nodes of a cluster that share a disk may differ, and must not share cache files."""
+    features = binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()
+    return sha256(features.encode()).hexdigest()[:4]
 
 
 @cache

@@ -76,8 +76,10 @@ def _at_moment(
         ghi[batch.groups] = sum_groups(energy, batch.edges)[:, 0]
     per_hour = np.where(sums.totals["values"] > 0, 1 / block.timeline["hours"][0], np.nan)
     curves = sums.curves.reshape(len(planes.azimuths), -1, *sums.curves.shape[-2:])
-    weights, limits = np.tile(per_hour, (1, skies, 1)), (settings.min_tilt, settings.max_tilt)
-    tilt, poa, _ = best_tilts((curves,), weights, np.ones((1, 1), bool), *limits)
+    # The moment stands in for January, the one month of the one period.
+    weights, limits = np.tile(per_hour, (12, skies, 1)), (settings.min_tilt, settings.max_tilt)
+    probes, period = np.zeros_like(weights[0]), np.eye(1, 12, dtype=bool)
+    (tilt, poa, _), _ = best_tilts((curves,) * 12, weights, period, probes, *limits)
     cells = block.ghi.shape[1]
     return tuple(part.reshape(-1, ghi.size)[:, :cells] for part in (tilt, poa, ghi * per_hour))
 

@@ -65,7 +65,7 @@ class MonthSums:
 def sum_month(
     block: Block, days: Block | None, planes: Planes, settings: SearchSettings
 ) -> MonthSums:
-    """`days` holds the single days to classify, where `block` is monthly and its source has them."""
+    """`days` holds the single days to classify, if `block` is monthly and its source has them."""
     sums = MonthSums.empty(planes, settings)
     block = with_daily_diffuse(block)
     days = block if days is None else with_daily_diffuse(days)

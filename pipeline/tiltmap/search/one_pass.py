@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.compiling import kernel
+from tiltmap.search.compiling import kernel, subroutine
 from tiltmap.search.facing import COS_TILT, SIN_TILT, TILTS, Facing
 from tiltmap.search.samples import LANES, Batch, Doubles, Floats, Indices, Record, Records, lanes
 from tiltmap.search.weights import weigh
@@ -118,7 +118,7 @@ def _fill_buckets(
             _add_glow(bucket, lane, a, b, weights)
 
 
-@kernel
+@subroutine
 def _add_curve(
     all_sums: Records, group: int, buckets: Records, first: int, albedo: Doubles, curves: Floats
 ) -> None:

@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.compiling import kernel
+from tiltmap.search.compiling import kernel, subroutine
 from tiltmap.search.facing import TILTS
-from tiltmap.search.samples import LANES, Doubles, Floats
+from tiltmap.search.samples import LANES, Doubles, Floats, Record, Records, lanes
 from tiltmap.solar.formula import formula
 
 BAND_SHARE = 0.99
@@ -20,126 +20,133 @@ MonthCurves = tuple[Floats, ...]
 """For each month, (side, group, tilt, lane)."""
 
 
+_CURVE = lanes("f8", "value")
+_PEAK = lanes("f8", "tilt", "most", "top", "top_value")
+"""The best so far, and room for the work."""
+
+
 @kernel
 def best_tilts(
-    months: MonthCurves, weights: Doubles, periods: NDArray[np.bool_], lowest: float, highest: float
-) -> Doubles:
-    """The best tilt, the sum there and the sum at tilt 0, as (3, period, group, lane).
-
-    `weights` is (month, group, lane) and `periods` (period, month). A period's curve is the
-    weighted sum of its months'. Without light the tilt is NaN.
-    """
-    sides, groups = months[0].shape[:2]
-    found = np.empty((3, len(periods), groups, LANES))
-    curves, tops = np.empty((sides, TILTS, LANES)), np.empty((2, LANES))
-    for group in range(groups):
-        for period in range(len(periods)):
-            _sum_months(months, weights, periods, period, group, curves)
-            for lane in range(LANES):
-                found[0, period, group, lane] = np.nan
-                found[1, period, group, lane] = (
-                    -np.inf if curves[0, 0, lane] > 0 else curves[0, 0, lane]
-                )
-                found[2, period, group, lane] = curves[0, 0, lane]
-            for side in range(int(highest < 0), sides):
-                sign = 1 - 2 * side
-                limits = (max(lowest, 0.0), highest) if side == 0 else (max(-highest, 0.0), -lowest)
-                _find_tops(curves, side, limits, tops)
-                for lane in range(LANES):
-                    tilt, most = _refine(curves, side, lane, int(tops[0, lane]), limits)
-                    if curves[0, 0, lane] > 0 and most > found[1, period, group, lane]:
-                        found[0, period, group, lane] = sign * tilt
-                        found[1, period, group, lane] = most
-    return found
-
-
-@kernel
-def year_bands(
     months: MonthCurves,
     weights: Doubles,
-    best: Doubles,
+    periods: NDArray[np.bool_],
     probes: Doubles,
     lowest: float,
     highest: float,
-) -> Doubles:
-    """The ends of the band around the `best` tilt, and the sum at `probes`, as (3, group, lane)."""
+) -> tuple[Doubles, Doubles]:
+    """Search each period's curve, which is the weighted sum of its months'.
+
+    `weights` is (month, group, lane), `periods` (period, month) and `probes` (group, lane).
+    Gives the best tilt, the sum there and the sum at tilt 0, as (3, period, group, lane); and for
+    the last period the ends of the band and the sum at `probes`, as (3, group, lane).
+    Without light the tilt is NaN.
+    """
     sides, groups = months[0].shape[:2]
-    found = np.full((3, groups, LANES), np.nan)
-    curves, year = np.empty((sides, TILTS, LANES)), np.ones((1, len(months)), np.bool_)
+    found, bands = np.empty((3, len(periods), groups, LANES)), np.full((3, groups, LANES), np.nan)
+    curves, peaks = np.empty((sides, TILTS), _CURVE), np.empty(1, _PEAK)
+    peak = peaks[0]
     for group in range(groups):
-        _sum_months(months, weights, year, 0, group, curves)
+        for period in range(len(periods)):
+            _sum_months(months, weights, periods, period, group, curves)
+            _find_peak(curves, lowest, highest, peak, probes.shape[1])
+            for lane in range(LANES):
+                flat = curves[0, 0]["value"][lane]
+                found[0, period, group, lane] = peak["tilt"][lane] if flat > 0 else np.nan
+                found[1, period, group, lane] = peak["most"][lane] if flat > 0 else flat
+                found[2, period, group, lane] = flat
         for lane in range(LANES):
-            if not np.isnan(best[group, lane]):
-                found[0, group, lane] = _band_end(curves, lane, best[group, lane], lowest)
-                found[1, group, lane] = _band_end(curves, lane, best[group, lane], highest)
-                found[2, group, lane] = _value_at(curves, lane, probes[group, lane])
-    return found
+            if curves[0, 0]["value"][lane] > 0:
+                bands[0, group, lane] = _band_end(curves, lane, peak["tilt"][lane], lowest)
+                bands[1, group, lane] = _band_end(curves, lane, peak["tilt"][lane], highest)
+                bands[2, group, lane] = _value_at(curves, lane, probes[group, lane])
+    return found, bands
 
 
-@kernel
+@subroutine
 def _sum_months(
     months: MonthCurves,
     weights: Doubles,
     periods: NDArray[np.bool_],
     period: int,
     group: int,
-    curves: Doubles,
+    curves: Records,
 ) -> None:
     started = False
+    # With the constant LANES, a loop this short would be unrolled, and so never run as SIMD.
+    width = np.uint64(weights.shape[2])
     for month in range(len(months)):
         if periods[period, month]:
-            source = months[month]
             for side in range(len(curves)):
+                source, weight = months[month][side, group], weights[month, group]
                 for tilt in range(TILTS):
-                    for lane in range(curves.shape[2]):
-                        part = weights[month, group, lane] * source[side, group, tilt, lane]
-                        curves[side, tilt, lane] = (
-                            curves[side, tilt, lane] + part if started else part
-                        )
+                    value = curves[side, tilt]["value"]
+                    if started:
+                        for lane in range(width):
+                            value[lane] += weight[lane] * source[tilt, lane]
+                    else:
+                        for lane in range(width):
+                            value[lane] = weight[lane] * source[tilt, lane]
             started = True
 
 
 @formula
-def _find_tops(curves: Doubles, side: int, limits: tuple[float, float], tops: Doubles) -> None:
+def _find_peak(curves: Records, lowest: float, highest: float, peak: Record, width: int) -> None:
+    for lane in range(LANES):
+        peak["most"][lane] = -np.inf
+    for side in range(int(highest < 0), len(curves)):
+        limits = (max(lowest, 0.0), highest) if side == 0 else (max(-highest, 0.0), -lowest)
+        _find_tops(curves, side, limits, peak, width)
+        for lane in range(LANES):
+            tilt, most = _refine(curves, side, lane, int(peak["top"][lane]), limits)
+            if most > peak["most"][lane]:
+                peak["tilt"][lane], peak["most"][lane] = tilt * (1 - 2 * side), most
+
+
+@formula
+def _find_tops(
+    curves: Records, side: int, limits: tuple[float, float], peak: Record, width: int
+) -> None:
     """Each lane's best whole degree, and its value."""
-    tops[0, :], tops[1, :] = 0.0, -np.inf
+    for lane in range(LANES):
+        peak["top"][lane], peak["top_value"][lane] = 0.0, -np.inf
     for tilt in range(np.uint64(math.floor(limits[0])), np.uint64(math.ceil(limits[1]) + 1)):
-        for lane in range(curves.shape[2]):
-            top, most, value = tops[0, lane], tops[1, lane], curves[side, tilt, lane]
-            tops[0, lane] = tilt if value > most else top
-            tops[1, lane] = value if value > most else most
+        curve = curves[side, tilt]
+        for lane in range(np.uint64(width)):
+            top, most, value = peak["top"][lane], peak["top_value"][lane], curve["value"][lane]
+            peak["top"][lane] = tilt if value > most else top
+            peak["top_value"][lane] = value if value > most else most
 
 
 @formula
 def _refine(
-    curves: Doubles, side: int, lane: int, top: int, limits: tuple[float, float]
+    curves: Records, side: int, lane: int, top: int, limits: tuple[float, float]
 ) -> tuple[float, float]:
     """The peak, within the limits, of the parabola through the top and its neighbours."""
     middle, value, slope, bend = _parabola(curves, side, lane, top)
     tilt = middle - slope / (2 * bend) if bend < 0 else float(top)
     tilt = min(max(tilt, limits[0]), limits[1])
     if tilt == top:
-        return tilt, curves[side, top, lane]
+        return tilt, curves[side, top]["value"][lane]
     return tilt, value + (tilt - middle) * (slope + (tilt - middle) * bend)
 
 
 @formula
-def _parabola(curves: Doubles, side: int, lane: int, near: int) -> tuple[int, float, float, float]:
+def _parabola(curves: Records, side: int, lane: int, near: int) -> tuple[int, float, float, float]:
     middle = min(max(near, 1), TILTS - 2)
-    before, after = curves[side, middle - 1, lane], curves[side, middle + 1, lane]
-    value = curves[side, middle, lane]
+    before, after = curves[side, middle - 1]["value"][lane], curves[side, middle + 1]["value"][lane]
+    value = curves[side, middle]["value"][lane]
     return middle, value, (after - before) / 2, (after + before) / 2 - value
 
 
 @formula
-def _value_at(curves: Doubles, lane: int, tilt: float) -> float:
+def _value_at(curves: Records, lane: int, tilt: float) -> float:
     middle, value, slope, bend = _parabola(curves, int(tilt < 0), lane, int(abs(tilt) + 0.5))
     offset = abs(tilt) - middle
     return value + offset * (slope + offset * bend)
 
 
 @formula
-def _band_end(curves: Doubles, lane: int, best: float, limit: float) -> float:
+def _band_end(curves: Records, lane: int, best: float, limit: float) -> float:
     """Walk from the best tilt toward `limit` until the curve falls out of the band."""
     tilt, value = best, _value_at(curves, lane, best)
     least = BAND_SHARE * value

@@ -24,7 +24,8 @@ from tiltmap.search.short_steps import sample_short_steps
 from tiltmap.search.timeline import Timeline, is_short, is_whole_days
 from tiltmap.solar.sun import Ephemeris
 
-BATCH_SAMPLES = 6000
+SHORT_STEP_BATCH, LONG_STEP_BATCH = 6000, 1500
+"""Samples in a batch. Short steps are many to a group, and need more for a batch to be wide."""
 
 
 @dataclass(frozen=True)
@@ -96,9 +97,11 @@ def moment_batches(block: Block, totals: Records, sun: Ephemeris) -> Iterator[Ba
         yield _fill(batch, block, totals, paths)
 
 
-def _empty_batches(block: Block, samples_a_step: int) -> Iterator[Batch]:
+def _empty_batches(
+    block: Block, samples_a_step: int, batch: int = LONG_STEP_BATCH
+) -> Iterator[Batch]:
     groups, most = len(block.places.rows), samples_a_step * len(block.timeline)
-    size = min(max(BATCH_SAMPLES // most, 1), groups)
+    size = min(max(batch // most, 1), groups)
     samples = np.empty(size * most, SAMPLE)
     for first in range(0, groups, size):
         stop = min(first + size, groups)
@@ -106,7 +109,7 @@ def _empty_batches(block: Block, samples_a_step: int) -> Iterator[Batch]:
 
 
 def _short_step_batches(block: Block, totals: Records) -> Iterator[Batch]:
-    for batch in _empty_batches(block, 1):
+    for batch in _empty_batches(block, 1, SHORT_STEP_BATCH):
         groups, places = batch.groups, block.places
         sample_short_steps(
             *block.values(groups), block.timeline,

@@ -24,7 +24,7 @@ from tiltmap.search.year import Year, gather_year
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import DEFAULT_ALBEDO
 
-STRIP_CELLS = 128 * LANES
+STRIP_CELLS = 64 * LANES
 """Cells whose twelve months of curves are worked on together."""
 
 Arrays = Mapping[str, np.ndarray]

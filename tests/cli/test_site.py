@@ -1,0 +1,102 @@
+import csv
+import io
+import json
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+import tiltmap
+from support.examples import write_examples
+
+BAGHDAD = "--at", 33.3, 44.4
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    write_examples(folder)
+    return folder
+
+
+def rows_of(outcome, sky="all_sky"):
+    assert outcome.status == 0, outcome.err
+    return {row["period"]: row for row in json.loads(outcome.out)["rows"] if row["sky"] == sky}
+
+
+def test_baghdad_is_near_31_degrees_with_june_flat_and_december_steep(cli):
+    rows = rows_of(cli("site", *BAGHDAD, "--json"))
+    assert rows["Year"]["tilt"] == pytest.approx(31, abs=1)
+    assert rows["June"]["tilt"] < 3
+    assert rows["December"]["tilt"] == pytest.approx(60, abs=2)
+    assert {row["facing"] for row in rows.values()} == {"south"}
+
+
+def test_text_json_and_csv_give_the_numbers_of_the_python_result(cli, examples):
+    source = examples / "baghdad.epw"
+    result = tiltmap.optimize(tiltmap.open_radiation(source)).compute().sel(sky="cloudy").squeeze()
+    rows = rows_of(cli("site", source, "--json"), "cloudy")
+    table = [r for r in csv.DictReader(io.StringIO(cli("site", source, "--csv").out))]
+    text = cli("site", source, "--sky", "cloudy").out
+    assert len(table) == 4 * 17
+    for name, decimals in (("tilt", 1), ("poa", 2), ("gain", 1)):
+        expected = np.hstack([result[name + span] for span in ("_annual", "_seasonal", "")])
+        np.testing.assert_allclose([row[name] for row in rows.values()], expected, atol=0.051)
+        assert [float(r[name]) for r in table if r["sky"] == "cloudy"] == [
+            r[name] for r in rows.values()
+        ]
+        assert f"{expected[0]:.{decimals}f}" in text.partition("\nYear")[2].splitlines()[0]
+
+
+def test_it_says_which_way_to_face(cli):
+    assert "Face north at" in cli("site", "--at", -33.9, 18.4).out
+    nairobi = rows_of(cli("site", "--at", -1.3, 36.8, "--min-tilt", -90, "--json"))
+    assert (nairobi["June"]["facing"], nairobi["December"]["facing"]) == ("north", "south")
+    assert "Face south-west at" in cli("site", *BAGHDAD, "--azimuth", 225).out
+
+
+def test_each_option_adds_its_lines(cli):
+    text = cli("site", *BAGHDAD, "--schedules", "--trackers").out
+    for words in ("within 1%", "at the latitude", "2 settings a year", "from 1 Apr", "Two-axis"):
+        assert words in text
+    assert "Share of days" in cli("site", *BAGHDAD, "--classify-days").out
+
+
+def test_a_grid_names_the_cell_that_answers(cli, examples):
+    assert "from the cell centred at 33, 44" in cli("site", examples / "era5_2021.nc", *BAGHDAD).out
+
+
+def test_a_table_of_places_gives_each_its_own(cli, examples):
+    rows = json.loads(cli("site", examples / "monthly.csv", "--json").out)["rows"]
+    years = {r["name"]: r["tilt"] for r in rows if (r["sky"], r["period"]) == ("all_sky", "Year")}
+    assert years["Mosul"] > years["البصرة"] + 2
+
+
+def test_polar_night_is_null_and_not_nan(cli):
+    december = rows_of(cli("site", "--at", 70, 25, "--json"))["December"]
+    assert (december["tilt"], december["poa"], december["facing"]) == (None, 0, None)
+
+
+def test_a_season_named_like_a_formula_stays_text(cli, tmp_path):
+    plot = tmp_path / "مخطط 1.png"
+    outcome = cli("site", *BAGHDAD, "--csv", "--seasons", "+$\\x$=1,2", "--plot", plot)
+    assert ",'+$\\x$," in outcome.out
+    assert imread(plot).std() > 0.05
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "--at LAT LON"),
+        (["era5_2021.nc"], "4 × 4 cells"),
+        (["--at", -30, -20], "land"),
+        ([*BAGHDAD, "--json", "--csv"], "one of them"),
+        ([*BAGHDAD, "--plot", "curves.bmp"], ".png"),
+        (["monthly.csv", "--plot", "curves.png"], "one place"),
+    ],
+)
+def test_a_mistake_gets_one_message(cli, examples, monkeypatch, arguments, message):
+    monkeypatch.chdir(examples)
+    outcome = cli("site", *arguments)
+    assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err

@@ -1,0 +1,115 @@
+import inspect
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import typer.main
+import xarray as xr
+
+import tiltmap
+from tiltmap.cli.app import app
+from tiltmap.settings import computing, reading, search, writing
+from tiltmap.studies import settings as study_settings
+from tiltmap.vocabulary import VARIABLES
+
+HERE = Path(__file__).parent
+
+
+def signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    return inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+
+
+def python_names():
+    for module in (tiltmap, tiltmap.studies):
+        for name in module.__all__:
+            value = getattr(module, name)
+            yield f"{module.__name__}.{name}{signature(value) if inspect.isfunction(value) else ''}"
+    for name in ("table", "summary", "write"):
+        yield f"tiltmap.studies.Study.{name}{signature(getattr(tiltmap.studies.Study, name))}"
+
+
+def setting_names():
+    for module in (reading, search, writing, computing, study_settings):
+        for name, group in vars(module).items():
+            if getattr(group, "__module__", "") == module.__name__ and name[0] != "_":
+                for key, field in getattr(group, "model_fields", {}).items():
+                    default = field.default
+                    yield f"{name} {key} = {str(default) if isinstance(default, Path) else default!r}"
+
+
+def flag_names(command, path):
+    yield f"{path}: {' '.join(sorted(f for p in command.params for f in p.opts + p.secondary_opts))}"
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from flag_names(subcommand, f"{path} {name}")
+
+
+def surface():
+    return [
+        *python_names(),
+        *setting_names(),
+        *flag_names(typer.main.get_command(app), "tiltmap"),
+        *(f"{name}({', '.join(v.dims)}) in {v.units}" for name, v in VARIABLES.items()),
+    ]
+
+
+def test_the_public_names_are_those_that_were_released():
+    assert surface() == (HERE / "public_surface.txt").read_text("utf-8").splitlines()
+
+
+def test_a_result_of_format_1_opens_and_is_written_in_every_format(tmp_path):
+    with xr.open_dataset(HERE / "format_1" / "tiltmap.nc") as stored:
+        assert stored.attrs["tiltmap_format"] == 1
+        files = tiltmap.write(stored, tmp_path)
+        assert {".nc", ".tif", ".png", ".html", ".csv"} <= {file.suffix for file in files}
+        xr.testing.assert_equal(xr.load_dataset(tmp_path / "tiltmap.nc"), stored)
+
+
+def test_a_config_and_a_download_of_format_1_give_the_stored_result(tmp_path, cli):
+    outcome = cli("run", "--config", HERE / "format_1" / "config.toml", "--out", tmp_path)
+    assert outcome.status == 0, outcome.err
+    stored, again = (xr.load_dataset(f / "tiltmap.nc") for f in (HERE / "format_1", tmp_path))
+    for name, values in stored.items():
+        assert again[name].dims == values.dims
+        # Wide enough for a mended formula, and too narrow for a setting that has lost its meaning.
+        np.testing.assert_allclose(again[name], values, rtol=0.02, atol=0.5, err_msg=name)
+
+
+def python(code, **options):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("command", ["", "run", "study hourly"])
+def test_help_imports_no_heavy_library(command):
+    heavy = {"numpy", "pandas", "xarray", "dask", "numba", "matplotlib", "pvlib", "httpx", "bokeh"}
+    printed = python(
+        "import atexit, sys; from tiltmap.cli.app import main;"
+        f"atexit.register(lambda: print(sorted({heavy} & set(sys.modules))));"
+        f"main({command.split()} + ['--help'])"
+    )
+    assert "Examples" in printed
+    assert printed.splitlines()[-1] == "[]"
+
+
+def test_a_kernel_compiles_once_where_the_package_cannot_be_written(tmp_path):
+    package = tmp_path / "site" / "tiltmap"
+    skipped = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(tiltmap.__file__).parent, package, ignore=skipped)
+    # A file in the cache folder's place stops even a superuser from writing there.
+    (package / "search" / "__pycache__").touch()
+    code = (
+        "import numpy as np; from tiltmap.search import samples as s;"
+        "s.sum_groups(np.ones((2, s.LANES), 'f4'), np.array([0, 2]));"
+        "print(len(s.sum_groups.stats.cache_hits), s.__file__)"
+    )
+    home = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"), str(tmp_path))
+    env = os.environ | home | {"PYTHONPATH": str(package.parent), "NUMBA_CACHE_DIR": ""}
+    first, second = (python(code, env=env).strip().split(" ", 1) for _ in range(2))
+    assert Path(first[1]).is_relative_to(package)
+    assert (first[0], second[0]) == ("0", "1")
