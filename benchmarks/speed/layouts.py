@@ -39,7 +39,11 @@ def measure(folder: Path) -> list[Row]:
                 f"{ours:.2f} s and {reading:.2f} s; {tasks} tasks; same result as uncompressed",
             )
         )
-    rows.append(_two_workers(plain))
+    rows.append(
+        _two_workers(
+            [save_era5(hourly_weather(year), folder / f"{year}.nc") for year in (2017, 2018, 2019)]
+        )
+    )
     return rows
 
 
@@ -48,8 +52,8 @@ def _read(files: list[Path]) -> None:
         xr.load_dataset(path)
 
 
-def _two_workers(path: Path) -> Row:
-    result = tiltmap.optimize(tiltmap.open_radiation(path).persist())
+def _two_workers(files: list[Path]) -> Row:
+    result = tiltmap.optimize(tiltmap.open_radiation(files).persist())
 
     def on(workers: int) -> xr.Dataset:
         with dask.config.set(scheduler="threads", num_workers=workers):
@@ -58,7 +62,7 @@ def _two_workers(path: Path) -> Row:
     (one, two), (alone, together) = race(partial(on, 1), partial(on, 2), repeats=9)
     require_agreement(alone["poa"], together["poa"], 0, "Two workers")
     return Row(
-        "Two workers against one, on data in memory",
+        "Two workers against one, on the kernel: three years in memory",
         f"{one / two:.2f} × faster",
         "1.7 ×",
         one >= 1.7 * two,

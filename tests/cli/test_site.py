@@ -36,7 +36,7 @@ def test_text_json_and_csv_give_the_numbers_of_the_python_result(cli, examples):
     source = examples / "baghdad.epw"
     result = tiltmap.optimize(tiltmap.open_radiation(source)).compute().sel(sky="cloudy").squeeze()
     rows = rows_of(cli("site", source, "--json"), "cloudy")
-    table = [r for r in csv.DictReader(io.StringIO(cli("site", source, "--csv").out))]
+    table = list(csv.DictReader(io.StringIO(cli("site", source, "--csv").out)))
     text = cli("site", source, "--sky", "cloudy").out
     assert len(table) == 4 * 17
     for name, decimals in (("tilt", 1), ("poa", 2), ("gain", 1)):

@@ -38,12 +38,12 @@ def setting_names():
         for name, group in vars(module).items():
             if getattr(group, "__module__", "") == module.__name__ and name[0] != "_":
                 for key, field in getattr(group, "model_fields", {}).items():
-                    default = field.default
-                    yield f"{name} {key} = {str(default) if isinstance(default, Path) else default!r}"
+                    yield f"{name} {key} = {field.default}"
 
 
 def flag_names(command, path):
-    yield f"{path}: {' '.join(sorted(f for p in command.params for f in p.opts + p.secondary_opts))}"
+    flags = sorted(flag for each in command.params for flag in each.opts + each.secondary_opts)
+    yield f"{path}: {' '.join(flags)}"
     for name, subcommand in getattr(command, "commands", {}).items():
         yield from flag_names(subcommand, f"{path} {name}")
 

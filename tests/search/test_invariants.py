@@ -1,13 +1,19 @@
+import gc
+
 import dask
 import numpy as np
 import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.core.dispatcher import Dispatcher
 
 import tiltmap
 from support.reference import solve, steps_of, under_clearness
 from tiltmap.search import graph, tile
+from tiltmap.search.compiling import code_digest
+from tiltmap.search.moments import irradiance_at
+from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import DEFAULT_SEASONS, MONTH_DAYS
 
 DAYS = xr.DataArray(list(MONTH_DAYS), {"month": range(1, 13)})
@@ -113,6 +119,19 @@ def test_every_change_of_input_or_setting_renames_the_result(patchy):
     others = [name(moved), name(patchy * 0.9), name(albedo=0.3), name(gcr=0.3), name(max_tilt=80)]
     assert name() == name()
     assert len({name(), *others}) == 6
+
+
+@pytest.mark.parametrize("unit", "hDM")
+def test_each_cached_kernel_has_one_signature(unit):
+    radiation = weather(3, unit, [10, 50], [0]).astype(float)
+    radiation["ghi"].values.flags.writeable = False
+    solve(radiation, schedules=True, min_tilt=-10)
+    solve(radiation, classify_days=unit != "M", trackers=True, gcr=0.5, azimuth=180, max_tilt=80)
+    irradiance_at(radiation, np.array(["2001-06-01T12"], "datetime64[s]"), SearchSettings())
+    kernels = [item for item in gc.get_objects() if issubclass(type(item), Dispatcher)]
+    cached = [kernel for kernel in kernels if code_digest() in kernel.py_func.__qualname__]
+    assert len(cached) > 10
+    assert [kernel for kernel in cached if len(kernel.signatures) > 1] == []
 
 
 def test_data_that_has_not_been_opened_is_refused():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import xarray as xr
+from benchmarks.markdown import fill
 from benchmarks.validation import papers
 from benchmarks.validation.__main__ import PAGE
-from benchmarks.markdown import fill
 from benchmarks.validation.series import loss_at
 
 

@@ -16,7 +16,7 @@ SHORTEST_WHOLE_DAY = 22.9
 LONGEST_DAILY_MEAN = 72.0
 """Hours. A longer mean mixes kinds of day, as a month does."""
 
-DAY_NODES, DAY_WEIGHTS = np.polynomial.legendre.leggauss(3)
+DAY_NODES, DAY_WEIGHTS = np.polynomial.legendre.leggauss(2)
 """Where in a step of several days, from -1 to 1, the sun's path is traced."""
 
 STEP = np.dtype(

@@ -1,9 +1,9 @@
 """NetCDF that follows the CF conventions, compressed and written tile by tile."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import pyproj
 import xarray as xr
@@ -11,6 +11,7 @@ import xarray as xr
 from tiltmap._version import __version__
 from tiltmap.geography.grid import Grid
 from tiltmap.geography.shapes import Overlays
+from tiltmap.writers.packing import FILTERS, fill_variables
 
 _CHUNK_SIDE = 256
 """Cells a side in a file chunk, where the data has no tiles of its own."""
@@ -45,33 +46,36 @@ def save_netcdf(data: xr.Dataset, path: Path, title: str) -> None:
     """Write any Dataset on a grid of lat and lon. Its variables need `units` and `long_name`."""
     described = _with_cf(_in_equal_tiles(data), title)
     encoding = {name: _encoding(described[name]) for name in described.variables}
-    # Chunks are written whole, so the usual cache of 64 MB a variable would only hold memory.
-    usual_cache = netCDF4.get_chunk_cache()
-    netCDF4.set_chunk_cache(2**20)
     try:
-        described.to_netcdf(path, engine="netcdf4", encoding=encoding)
+        # This defines every variable, and writes those that are not lazy.
+        with closing(xr.backends.NetCDF4DataStore.open(path, "w")) as store:
+            described.dump_to_store(store, encoding=encoding)
+        lazy = {str(name): values.data for name, values in described.items() if values.chunks}
+        fill_variables(path, lazy)
     except RuntimeError as error:
-        if not str(error).startswith("NetCDF:"):
-            raise
-        # This is how the library reports a full disk.
+        # This is how both libraries report a full disk.
         raise OSError(f"{path.name} could not be written ({error})") from error
-    finally:
-        netCDF4.set_chunk_cache(*usual_cache)
 
 
 def _in_equal_tiles(data: xr.Dataset) -> xr.Dataset:
-    """File chunks are all of one size. A tile that ended inside one would have it packed twice."""
-    for variable in data.data_vars.values():
-        if variable.chunks and {"lat", "lon"} <= set(variable.dims):
-            return data.chunk({axis: max(variable.chunksizes[axis]) for axis in ("lat", "lon")})
-    return data
+    """The maps as lazy tiles of one size, which are the file's chunks, and the rest in memory."""
+    names = [name for name, values in data.items() if _is_map(values) and values.dtype.kind == "f"]
+    tiles = next((data[name].chunksizes for name in names if data[name].chunks), {})
+    size = {axis: max(tiles.get(axis, [_CHUNK_SIDE])) for axis in ("lat", "lon")}
+    maps = {name: data[name].variable.chunk(size) for name in names}
+    rest = data.drop_vars(names).compute().variables
+    return data.assign({name: maps.get(name, rest.get(name)) for name in data})
+
+
+def _is_map(values: xr.DataArray | xr.Variable) -> bool:
+    return {"lat", "lon"} <= set(values.dims)
 
 
 def _with_cf(data: xr.Dataset, title: str) -> xr.Dataset:
     described = data.drop_vars("crs", errors="ignore").drop_encoding().copy()
     for name, variable in described.variables.items():
         variable.attrs = {**variable.attrs, **_CF_ATTRIBUTES.get(str(name), {})}
-        if {"lat", "lon"} <= set(variable.dims):
+        if _is_map(variable):
             variable.attrs["grid_mapping"] = "crs"
         if "units" in variable.attrs:
             # CF takes its units from UDUNITS, which knows the kilowatt hour only with a space.
@@ -97,16 +101,12 @@ def _crs_attributes(grid: Grid) -> dict[str, Any]:
 
 
 def _encoding(variable: xr.DataArray) -> dict[str, Any]:
-    if not {"lat", "lon"} <= set(variable.dims):
+    if not _is_map(variable):
         if variable.dtype.kind in "OUT":
             return {"dtype": str}
         # GDAL's classic reader and older tools know no 64-bit integers.
         return {"_FillValue": None} | ({"dtype": "int32"} if variable.dtype.kind == "i" else {})
     # One layer of one tile a chunk, so that a map is read without unpacking the others.
-    tile = {
-        axis: variable.chunksizes[axis][0] if variable.chunks else min(size, _CHUNK_SIDE)
-        for axis, size in variable.sizes.items()
-        if axis in ("lat", "lon")
-    }
-    chunks = tuple(tile.get(str(dim), 1) for dim in variable.dims)
-    return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": chunks}
+    tiles = variable.variable.chunksizes or {dim: [size] for dim, size in variable.sizes.items()}
+    chunks = tuple(tiles[dim][0] if dim in ("lat", "lon") else 1 for dim in variable.dims)
+    return FILTERS | {"chunksizes": chunks}

@@ -1,0 +1,48 @@
+"""Fills the variables of a NetCDF file, compressing on every core.
+
+The NetCDF library compresses under one lock, which would leave a big result to a single core.
+"""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, product
+from pathlib import Path
+from typing import Any
+
+import dask
+import dask.array as da
+import h5py
+import numpy as np
+
+LEVEL = 1
+FILTERS = {"zlib": True, "complevel": LEVEL, "shuffle": True}
+"""The encoding with which the variables must have been defined."""
+
+
+def fill_variables(path: Path, arrays: Mapping[str, da.Array]) -> None:
+    """Each block of `arrays` must be made of whole chunks of the file, but at the far edges."""
+    with h5py.File(path, "r+") as file:
+        tasks = [
+            dask.delayed(_store)(block, file[name].id, file[name].chunks, corner)
+            for name, array in arrays.items()
+            for block, corner in zip(array.to_delayed().flat, _corners(array), strict=True)
+        ]
+        dask.compute(*tasks, scheduler="threads")
+
+
+def _corners(array: da.Array) -> Iterator[tuple[int, ...]]:
+    return product(*(accumulate(sizes[:-1], initial=0) for sizes in array.chunks))
+
+
+def _store(block: np.ndarray, target: Any, shape: tuple[int, ...], corner: tuple[int, ...]) -> None:
+    for start in product(*map(range, [0] * block.ndim, block.shape, shape)):
+        packed = _pack(block[tuple(map(slice, start, np.add(start, shape)))], shape, target.dtype)
+        # h5py takes its own lock.
+        target.write_direct_chunk(tuple(np.add(corner, start)), packed)
+
+
+def _pack(values: np.ndarray, shape: tuple[int, ...], dtype: np.dtype[Any]) -> bytes:
+    """HDF5's shuffle and deflate. A chunk at the edge is stored at full size."""
+    chunk = np.zeros(shape, dtype)
+    chunk[tuple(map(slice, values.shape))] = values
+    return zlib.compress(chunk.view(np.uint8).reshape(-1, dtype.itemsize).T.copy().data, LEVEL)
