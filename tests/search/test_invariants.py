@@ -123,9 +123,11 @@ def test_every_change_of_input_or_setting_renames_the_result(patchy):
 
 @pytest.mark.parametrize("unit", "hDM")
 def test_each_cached_kernel_has_one_signature(unit):
-    radiation = weather(3, unit, [10, 50], [0]).astype(float)
+    radiation = weather(3, unit, [10, 50], np.arange(20.0)).astype(float)
     radiation["ghi"].values.flags.writeable = False
     solve(radiation, schedules=True, min_tilt=-10)
+    solve(radiation.transpose("lon", "lat", "time"), sky="clear", gcr=0.3)
+    solve(radiation.isel(lat=0, lon=0), sky="clear", trackers=True)
     solve(radiation, classify_days=unit != "M", trackers=True, gcr=0.5, azimuth=180, max_tilt=80)
     irradiance_at(radiation, np.array(["2001-06-01T12"], "datetime64[s]"), SearchSettings())
     kernels = [item for item in gc.get_objects() if issubclass(type(item), Dispatcher)]

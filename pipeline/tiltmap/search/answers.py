@@ -77,7 +77,7 @@ def _search(
     shape, limits = year.day_shares.shape[1:], (settings.min_tilt, settings.max_tilt)
     curves = tuple(month.reshape(len(month), -1, *month.shape[-2:]) for month in year.curves)
     rule = np.clip(np.degrees(np.abs(year.latitudes)), *limits)
-    weights, probes = (np.tile(values, (shape[0], 1)) for values in (year.weights, rule))
+    weights, probes = (np.tile(each, (shape[0], 1)).copy() for each in (year.weights, rule))
     found, bands = best_tilts(curves, weights, periods, probes, *limits)
     return found.reshape(3, -1, *shape), bands.reshape(3, *shape)
 

@@ -107,6 +107,6 @@ def _encoding(variable: xr.DataArray) -> dict[str, Any]:
         # GDAL's classic reader and older tools know no 64-bit integers.
         return {"_FillValue": None} | ({"dtype": "int32"} if variable.dtype.kind == "i" else {})
     # One layer of one tile a chunk, so that a map is read without unpacking the others.
-    tiles = variable.variable.chunksizes or {dim: [size] for dim, size in variable.sizes.items()}
+    tiles = variable.variable.chunksizes or {dim: (size,) for dim, size in variable.sizes.items()}
     chunks = tuple(tiles[dim][0] if dim in ("lat", "lon") else 1 for dim in variable.dims)
     return FILTERS | {"chunksizes": chunks}
