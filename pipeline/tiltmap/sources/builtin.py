@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from tiltmap.errors import InputError
 from tiltmap.radiation import MAX_TILE_CELLS
 from tiltmap.settings.reading import HOME_BBOX, ReadSettings
-from tiltmap.solar.sun import daily_mean_cos_zenith, ephemeris
+from tiltmap.solar.sun import ephemeris
 from tiltmap.sources.chunks import even_chunks
 from tiltmap.sources.extent import (
     SLACK,
@@ -32,6 +32,7 @@ from tiltmap.sources.extent import (
     wrap_longitude,
 )
 from tiltmap.sources.stamps import climatology_steps
+from tiltmap.sources.top_of_atmosphere import daily_toa, with_place_axis
 
 DAYS = 30
 """The number of equally likely daily means that stand for a month."""
@@ -173,10 +174,7 @@ def _interpolate(table: NDArray[Any], lat: Degrees, lon: Degrees, taps: Taps) ->
 def _extraterrestrial(lat: Degrees) -> Table:
     """Each month's mean flux on the horizontal at the top of the atmosphere, (month, lat)."""
     noons = np.arange("2001-01-01T12", "2002-01-01", 24, dtype="datetime64[h]")
-    sun = ephemeris(noons)
-    daily = sun.dni_extra[:, None] * daily_mean_cos_zenith(
-        np.radians(lat), sun.declination[:, None]
-    )
+    daily = daily_toa(with_place_axis(ephemeris(noons)), lat)
     _, firsts, days = np.unique(
         noons.astype("datetime64[M]"), return_index=True, return_counts=True
     )

@@ -147,6 +147,11 @@ def steps_from_bounds(
     return weigh_sample(Steps.between(start, start + length, solar_offset=_month_clock(clock, lon)))
 
 
+def select_steps(steps: Steps, index: Any) -> Steps:
+    """The steps at some positions, or under a mask."""
+    return replace(steps, start=steps.start[index], end=steps.end[index], hours=steps.hours[index])
+
+
 def weigh_sample(steps: Steps) -> Steps:
     """Let steps that are a regular sample, such as every third hour, stand for the time between."""
     gaps = gaps_between(steps.start)

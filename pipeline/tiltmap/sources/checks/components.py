@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltmap.sources.checks.finding import Finding
-from tiltmap.sources.checks.sample import Floats, Sample
+from tiltmap.sources.checks.sample import Sample
+from tiltmap.sources.top_of_atmosphere import Floats
 
 _REMEDY = (
     "A component may be in another unit, or be another quantity: name them with --variable "

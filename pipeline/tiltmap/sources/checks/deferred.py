@@ -21,8 +21,8 @@ from tiltmap.sources.checks.amounts import ALL_ZERO
 from tiltmap.sources.checks.examine import doubts_of, examine
 from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding
-from tiltmap.sources.checks.sample import Floats
-from tiltmap.sources.combining.lattice import select_steps
+from tiltmap.sources.stamps import select_steps
+from tiltmap.sources.top_of_atmosphere import Floats
 
 
 class _Piece(NamedTuple):

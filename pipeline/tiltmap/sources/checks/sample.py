@@ -10,11 +10,15 @@ from numpy.typing import NDArray
 
 from tiltmap.radiation import Steps
 from tiltmap.solar import sun
-from tiltmap.sources.combining.lattice import select_steps
+from tiltmap.sources.stamps import select_steps
+from tiltmap.sources.top_of_atmosphere import (
+    RADIANS_PER_HOUR,
+    Floats,
+    daily_toa,
+    step_toa,
+    with_place_axis,
+)
 
-Floats = NDArray[np.float64]
-
-RADIANS_PER_HOUR = np.pi / 12
 _MOMENTS = 6
 """The sun of a step of a day or more is averaged over this many moments."""
 
@@ -92,19 +96,14 @@ class Sample:
         return self.ephemeris.greenwich_hour_angle + np.radians(self.lon) - lag * RADIANS_PER_HOUR
 
     def toa_with_lag(self, lag: Any) -> Floats:
-        declination, _, dni_extra = self.ephemeris
-        middle = self.hour_angle(lag)
         hours = 1 / 60 if self.steps.instant else self.steps.length[:, None]
-        half = hours * RADIANS_PER_HOUR / 2
-        return dni_extra * sun.mean_cos_zenith(
-            np.radians(self.lat), declination, middle - half, middle + half
-        )
+        # Light that comes an hour late is on time 15° further west.
+        return step_toa(self.ephemeris, self.lat, self.lon - 15 * lag, hours)
 
     @cached_property
     def daily_toa(self) -> Floats:
         """The mean of `toa` over the whole days in which each step lies."""
-        declination, _, dni_extra = (x[..., None] for x in self.ephemeris)
-        return (dni_extra * sun.daily_mean_cos_zenith(np.radians(self.lat), declination)).mean(1)
+        return daily_toa(with_place_axis(self.ephemeris), self.lat).mean(axis=1)
 
     @cached_property
     def toa(self) -> Floats:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from tiltmap.radiation import Steps
 from tiltmap.sources.checks.peek import Peek, Window
-from tiltmap.sources.checks.sample import Floats, Sample
-from tiltmap.sources.combining.lattice import select_steps
+from tiltmap.sources.checks.sample import Sample
+from tiltmap.sources.stamps import select_steps
+from tiltmap.sources.top_of_atmosphere import Floats
 
 SMALL_INPUT = 2_000_000
 """An input of up to this many values is read in one piece."""

@@ -8,8 +8,9 @@ import numpy as np
 from tiltmap.sources.checks.amounts import MARGIN
 from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding, at_option
-from tiltmap.sources.checks.sample import Floats, Sample
+from tiltmap.sources.checks.sample import Sample
 from tiltmap.sources.stamps import month_steps
+from tiltmap.sources.top_of_atmosphere import Floats
 
 _CLEAR_MONTH = 0.8
 """A monsoon can make another place fit better, but leaves no month much clearer than this."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from tiltmap.sources.checks.finding import Finding
 from tiltmap.sources.checks.remedies import Understanding, at_option
-from tiltmap.sources.checks.sample import Floats, Sample
+from tiltmap.sources.checks.sample import Sample
+from tiltmap.sources.top_of_atmosphere import Floats
 
 NOTICED_LAG = 0.3
 """Hours. A satellite's scan, or true solar time read as mean time, stays below this."""

@@ -17,12 +17,12 @@ from tiltmap.sources.chunks import choose_chunks
 from tiltmap.sources.combining.attributes import describe_pieces
 from tiltmap.sources.combining.blocks import as_dask, window_of
 from tiltmap.sources.combining.components import Projected, Recipe, no_global, steps_with_global
-from tiltmap.sources.combining.lattice import lattice_of, select_steps
+from tiltmap.sources.combining.lattice import lattice_of
 from tiltmap.sources.combining.mosaic import Differenced, Mosaic
 from tiltmap.sources.extent import Grid, Index, crop
 from tiltmap.sources.files import about
 from tiltmap.sources.pieces import Field, Piece
-from tiltmap.sources.stamps import previous_totals
+from tiltmap.sources.stamps import previous_totals, select_steps
 
 _DIMS = ("time", "lat", "lon")
 

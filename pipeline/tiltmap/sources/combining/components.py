@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
-from tiltmap.solar.sun import ephemeris, mean_cos_zenith
+from tiltmap.solar.sun import ephemeris
 from tiltmap.sources.extent import Grid
 from tiltmap.sources.pieces import Field, Values, Window
+from tiltmap.sources.top_of_atmosphere import step_cos_zenith
 
 Held = dict[str, NDArray[np.bool_]]
 """For each quantity of the input, the steps at which it has values."""
@@ -79,8 +80,8 @@ class Projected:
         normal = self.field.read(window)
         times, rows, columns = window
         sun = ephemeris(self.steps.middle[times])
-        half = np.radians(7.5 * self.steps.length[times]) * (1e-3 if self.steps.instant else 1)
-        terms = [term[:, None, None] for term in (sun.declination, sun.greenwich_hour_angle, half)]
+        hours = self.steps.length[times] * (1e-3 if self.steps.instant else 1)
+        terms = [term[:, None, None] for term in (sun.declination, sun.greenwich_hour_angle, hours)]
         terms += [self.grid.lat[None, rows, None], self.grid.lon[None, None, columns]]
         if not isinstance(normal, da.Array):
             return _project(normal, *terms)
@@ -88,8 +89,7 @@ class Projected:
 
 
 def _project(
-    normal: Values, declination: Values, hour_angle: Values, half: Values, lat: Values, lon: Values
+    normal: Values, declination: Values, hour_angle: Values, hours: Values, lat: Values, lon: Values
 ) -> Values:
-    middle = hour_angle + np.radians(lon)
-    cosine = mean_cos_zenith(np.radians(lat), declination, middle - half, middle + half)
+    cosine = step_cos_zenith(lat, declination, hour_angle + np.radians(lon), hours)
     return normal * cosine.astype(np.float32)

@@ -9,7 +9,7 @@ from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
 from tiltmap.sources.extent import SLACK, Degrees, Grid, Index, wrap_longitude
 from tiltmap.sources.pieces import Piece
-from tiltmap.sources.stamps import SECOND, describe_step
+from tiltmap.sources.stamps import SECOND, describe_step, select_steps
 
 _OFF_GRID = 0.02
 """The share of a cell by which centres may differ and still be the same."""
@@ -26,10 +26,6 @@ def lattice_of(pieces: list[Piece]) -> Lattice:
     grid, cells = _common_grid(pieces)
     steps, times = _common_steps(pieces)
     return Lattice(steps, grid, [(t, *yx) for t, yx in zip(times, cells, strict=True)])
-
-
-def select_steps(steps: Steps, index: Index) -> Steps:
-    return replace(steps, start=steps.start[index], end=steps.end[index], hours=steps.hours[index])
 
 
 def _common_steps(pieces: list[Piece]) -> tuple[Steps, list[Index]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tiltmap.radiation import HOUR
-from tiltmap.solar.sun import daily_mean_cos_zenith, ephemeris
+from tiltmap.solar.sun import ephemeris
 from tiltmap.sources.grids.timing import Record, Timing, plain_timing
 from tiltmap.sources.stamps import (
     DAY,
@@ -16,6 +16,7 @@ from tiltmap.sources.stamps import (
     mean_day_steps,
     steps_from_stamps,
 )
+from tiltmap.sources.top_of_atmosphere import daily_toa
 from tiltmap.sources.units import flux_factor, parse_unit
 
 _MOST_IN_AN_HOUR = 5.2e6
@@ -126,9 +127,7 @@ def _period_of_totals(record: Record, spacing: np.timedelta64) -> str:
     if sample is None:
         return "day"
     stamps, values = sample
-    sun = ephemeris(stamps + spacing // 2)
-    latitude = np.radians(np.median(record.grid.lat))
-    above = np.mean(sun.dni_extra * daily_mean_cos_zenith(latitude, sun.declination)) * 86400
+    above = daily_toa(ephemeris(stamps + spacing // 2), np.median(record.grid.lat)).mean() * 86400
     clearness = np.fmax.reduce(values.mean(axis=0)) * _joules(record) / max(above, 1)
     if above < _POLAR_NIGHT or not clearness > 0:
         return "day"

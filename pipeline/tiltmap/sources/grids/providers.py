@@ -7,6 +7,16 @@ from dataclasses import dataclass
 from tiltmap.sources.grids.contents import Contents
 from tiltmap.sources.grids.era5 import era5_timing
 from tiltmap.sources.grids.timing import Record, Timing, plain_timing
+from tiltmap.sources.provider_names import (
+    CM_SAF,
+    CMOR,
+    ERA5,
+    ERA5_CREDIT,
+    MERRA_2,
+    POWER,
+    POWER_CREDIT,
+    POWER_SOURCE,
+)
 from tiltmap.sources.stamps import Label
 
 
@@ -32,29 +42,17 @@ class Provider:
 
 _ATLITE = {"dhi": "influx_diffuse", "bhi": "influx_direct", "ghi": "influx"}
 _ECMWF = {
-    "ghi": "ssrd|avg_sdswrf|msdwswrf|surface_solar_radiation_downwards",
-    "bhi": "fdir|avg_sdirswrf|msdrswrf|total_sky_direct_solar_radiation_at_surface",
+    "ghi": f"{ERA5['ghi']}|avg_sdswrf|msdwswrf|surface_solar_radiation_downwards",
+    "bhi": f"{ERA5['bhi']}|avg_sdirswrf|msdrswrf|total_sky_direct_solar_radiation_at_surface",
+    "albedo": "fal",
 }
-_CM_SAF = {"ghi": "sis", "bhi": "sid", "dni": "dni"}
-_CMOR = {"ghi": "rsds", "dhi": "rsdsdiff", "bhi": "rsdsdir"}
+_CM_SAF = CM_SAF | {"dni": "dni"}
 _PLAIN = {"ghi": "ghi", "dhi": "dhi", "bhi": "bhi", "dni": "dni|bni"}
-_COPERNICUS = "Contains modified Copernicus Climate Change Service information (ERA5)"
 _NO_SCAN_OFFSET = "The minutes that the satellite's scan takes to reach each cell are ignored."
 
 PROVIDERS = (
-    Provider(
-        "NASA POWER",
-        "NASA Langley Research Center POWER project, funded by NASA Earth Science",
-        {
-            "ghi": "allsky_sfc_sw_dwn",
-            "dhi": "allsky_sfc_sw_diff",
-            "bhi": "allsky_sfc_sw_dirh",
-            "dni": "allsky_sfc_sw_dni",
-            "albedo": "allsky_srf_alb",
-        },
-        "start",
-    ),
-    Provider("ECMWF ERA5", _COPERNICUS, _ECMWF | {"albedo": "fal"}, "end", timing=era5_timing),
+    Provider(POWER_SOURCE, POWER_CREDIT, POWER, "start"),
+    Provider("ECMWF ERA5", ERA5_CREDIT, _ECMWF, "end", timing=era5_timing),
     Provider(
         "atlite cutout (SARAH)",
         "EUMETSAT CM SAF SARAH, via atlite",
@@ -64,7 +62,7 @@ PROVIDERS = (
         late_minutes=15,
         note=f"A value is the mean of the instants at its stamp and 30 min on. {_NO_SCAN_OFFSET}",
     ),
-    Provider("atlite cutout (ERA5)", f"{_COPERNICUS}, via atlite", _ATLITE, "end"),
+    Provider("atlite cutout (ERA5)", f"{ERA5_CREDIT}, via atlite", _ATLITE, "end"),
     Provider("CM SAF CLARA", "EUMETSAT CM SAF CLARA", _CM_SAF, mark="clara|avhrr"),
     Provider(
         "CM SAF SARAH",
@@ -75,8 +73,8 @@ PROVIDERS = (
         note=_NO_SCAN_OFFSET,
     ),
     Provider("CM SAF", "EUMETSAT CM SAF", _CM_SAF, "instant", mark="cm.?saf"),
-    Provider("CM SAF", "EUMETSAT CM SAF", {"ghi": "sis", "bhi": "sid"}, "instant"),
-    Provider("NASA MERRA-2", "NASA GMAO MERRA-2 (Gelaro et al. 2017)", {"ghi": "swgdn"}, "middle"),
+    Provider("CM SAF", "EUMETSAT CM SAF", CM_SAF, "instant"),
+    Provider("NASA MERRA-2", "NASA GMAO MERRA-2 (Gelaro et al. 2017)", MERRA_2, "middle"),
     Provider(
         "NASA CERES",
         "NASA Langley Research Center CERES",
@@ -109,8 +107,8 @@ PROVIDERS = (
         mark=r"chelsa_rsds_\d{4}-\d{4}",
         units="MJ m-2 day-1",
     ),
-    Provider("CORDEX", "WCRP CORDEX", _CMOR, mark="cordex"),
-    Provider("CMIP", "WCRP CMIP", _CMOR, mark="cmip"),
+    Provider("CORDEX", "WCRP CORDEX", CMOR, mark="cordex"),
+    Provider("CMIP", "WCRP CMIP", CMOR, mark="cmip"),
 )
 OTHER = Provider(
     "",
@@ -148,7 +146,7 @@ def name_and_credit(provider: Provider, contents: Contents) -> tuple[str, str]:
         source = _brief(contents.text("source", "title")) or "the user's own data"
         credit = _brief(contents.text("credit", "attribution", "institution"))
         return source, credit or "the user's own data"
-    model = contents.text("source_id", "model_id") if provider.names is _CMOR else ""
+    model = contents.text("source_id", "model_id") if provider.names is CMOR else ""
     if not model:
         return provider.source, contents.text("credit") or provider.credit
     return f"{provider.source} model {model}", f"{provider.credit}, model {model}"

@@ -6,6 +6,7 @@ from tiltmap.errors import InputError
 from tiltmap.sources.files import NoRadiationError
 from tiltmap.sources.grids.contents import Contents, Stored
 from tiltmap.sources.grids.providers import OTHER, Provider
+from tiltmap.sources.provider_names import CLEAR_SKY_CODES, NET_CODES, TOA_CODES
 from tiltmap.sources.units import parse_unit
 
 _DOWN = "downwelling_shortwave_flux_in_air"
@@ -26,11 +27,11 @@ CLEAR_SKY = "clear-sky radiation, which leaves out the clouds"
 # For each reason: a pattern for the whole name, and one for the standard or long name.
 _LOOK_ALIKES = {
     "net shortwave, from which the light that the ground reflects has been taken": (
-        r"ssr|rss|rsns|swgnt|msnswrf|avg_snswrf|sns|sfc_net_sw\w*",
+        rf"{NET_CODES}|msnswrf|avg_snswrf|sns|sfc_net_sw\w*",
         r"\bnet\b.*(short.?wave|solar)",
     ),
     "radiation at the top of the atmosphere, and not at the ground": (
-        r"tisr|rsdt|swtdn|toa\w*|solar_mon|influx_toa",
+        rf"{TOA_CODES}|swtdn|toa\w*|solar_mon|influx_toa",
         r"\btoa\b|top.of.(the.)?atmos|extraterrestrial",
     ),
     "radiation on a tilted plane, from which the horizontal cannot be told": (
@@ -38,7 +39,7 @@ _LOOK_ALIKES = {
         r"tilted|plane.of.array|in.plane|inclined",
     ),
     CLEAR_SKY: (
-        r"ssrdc|cdir|rsdscs\w*|swgdnclr|sisc|siscls|clrsky\w*|\w*_clr_\w*|(ghi|bhi|dhi|bni)c",
+        rf"({CLEAR_SKY_CODES})\w*|cdir|swgdnclr|sisc|siscls|\w*_clr_\w*|(ghi|bhi|dhi|bni)c",
         r"clear.?sky|cloud.free",
     ),
     "light that the ground reflects upward": (r"rsus|sfc_sw_up\w*", r"upwelling.short.?wave"),

@@ -18,7 +18,7 @@ from tiltmap.sources.power_api.netcdf import cf_dataset
 from tiltmap.sources.power_api.plan import CODES, Plan, Request
 from tiltmap.sources.power_api.replies import reply_to
 from tiltmap.sources.power_api.service import Service
-from tiltmap.sources.tables.providers.power import CREDIT, SOURCE
+from tiltmap.sources.provider_names import POWER_CREDIT, POWER_SOURCE
 
 Grids = dict[str, NDArray[np.float32]]
 
@@ -53,8 +53,8 @@ def download(
         steps,
         plan.extent,
         title=f"NASA POWER {level} mean solar radiation and albedo",
-        source=f"{SOURCE}, {level} means",
-        credit=f"{CREDIT} ({product}, accessed {accessed})",
+        source=f"{POWER_SOURCE}, {level} means",
+        credit=f"{POWER_CREDIT} ({product}, accessed {accessed})",
         references="https://power.larc.nasa.gov/docs/referencing/",
         history=f"{today}: tiltmap {__version__} fetch power",
         comment="Days and months are those of local solar time.",

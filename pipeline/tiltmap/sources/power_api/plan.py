@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
 from tiltmap.sources.extent import Box, wrap_longitude
+from tiltmap.sources.provider_names import POWER
 
-CODES = {"ghi": "ALLSKY_SFC_SW_DWN", "dhi": "ALLSKY_SFC_SW_DIFF", "albedo": "ALLSKY_SRF_ALB"}
+CODES = {quantity: POWER[quantity].upper() for quantity in ("ghi", "dhi", "albedo")}
 FIRST_YEAR = 1984
 NARROWEST, WIDEST = 2, 10
 """The sides of a box that the service takes, in degrees."""

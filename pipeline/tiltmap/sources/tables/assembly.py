@@ -10,13 +10,13 @@ from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.reading import Reading
-from tiltmap.sources.stamps import Clock, previous_totals
+from tiltmap.sources.stamps import Clock, previous_totals, select_steps
 from tiltmap.sources.tables.description import Description
 from tiltmap.sources.tables.from_sun import Values
 from tiltmap.sources.tables.places import Located, locate
 from tiltmap.sources.tables.quantities import choose_columns
 from tiltmap.sources.tables.time_columns import read_stamps
-from tiltmap.sources.tables.timing import Timing, Witness, find_timing, select
+from tiltmap.sources.tables.timing import Timing, Witness, find_timing
 from tiltmap.sources.tables.values import Converter, read_column
 from tiltmap.tabular import Table
 
@@ -70,7 +70,7 @@ def _grid(located: Located, timing: Timing, values: dict[str, Values]) -> xr.Dat
             f"{located.table.name} needs a grid of {' × '.join(map(str, shape))} values, and the "
             f"limit is {MAX_GRID_VALUES:,}. Pick one place with --at, or split the table."
         )
-    steps = select(timing.steps, rows[first])
+    steps = select_steps(timing.steps, rows[first])
     _check_apart(located.table, steps, rows[first])
     cells = np.ravel_multi_index((when, north, east), shape)
     arrays = {

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.radiation import HOUR, Steps
-from tiltmap.solar.sun import ephemeris, mean_cos_zenith
+from tiltmap.solar.sun import ephemeris
 from tiltmap.sources.stamps import Times
 from tiltmap.sources.units import flux_factor
 
@@ -19,14 +19,6 @@ _TOTALS = ("kWh/m2", "Wh/m2", "MJ/m2", "kJ/m2", "J/m2", "J/cm2", "cal/cm2")
 _PEAK_CLEARNESS = (0.4, 1.1)
 """The range of the highest values over the highest light above the atmosphere, in any climate."""
 _PEAK_MONTHLY_CLEARNESS = (0.27, 0.9)
-
-
-def top_of_atmosphere(steps: Steps, lat: Values, lon: Values) -> Values:
-    """The mean flux on a level plane above the atmosphere, for each step and its place."""
-    sun = ephemeris(steps.middle)
-    middle, half = sun.greenwich_hour_angle + np.radians(lon), np.pi * steps.length / 24
-    up = mean_cos_zenith(np.radians(lat), sun.declination, middle - half, middle + half)
-    return sun.dni_extra * up
 
 
 def usual_units(steps: Steps) -> list[str]:

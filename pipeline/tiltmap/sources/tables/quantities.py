@@ -7,6 +7,16 @@ from typing import NamedTuple
 
 from tiltmap.errors import InputError
 from tiltmap.sources.files import NoRadiationError
+from tiltmap.sources.provider_names import (
+    CLEAR_SKY_CODES,
+    CM_SAF,
+    CMOR,
+    ERA5,
+    MERRA_2,
+    NET_CODES,
+    POWER,
+    TOA_CODES,
+)
 from tiltmap.sources.units import parse_unit
 from tiltmap.tabular import Table
 from tiltmap.tabular.text import quoted
@@ -17,16 +27,19 @@ PLAIN = "radiation"
 
 # A name is compared without its units and without the words that do not change its meaning.
 _NAMES = {
-    "ghi": "ghi global glob global_shortwave gh h(h)_m hglob globhor allsky_sfc_sw_dwn "
-    "ssrd swgdn sis rsds swdown globalstrahlung الكلي",
-    "dhi": "dhi diffuse dif diff dh gd(h) hd(h)_m diffhor allsky_sfc_sw_diff rsdsdiff "
-    "diffusstrahlung المنتشر",
-    "bhi": "bhi gb(h) beamhor allsky_sfc_sw_dirh fdir rsdsdir",
-    "dni": "dni bni direct_normal beam_normal gb(n) hb(n)_m allsky_sfc_sw_dni",
-    "albedo": "albedo alb allsky_srf_alb",
+    "ghi": "ghi global glob global_shortwave gh h(h)_m hglob globhor swdown globalstrahlung الكلي",
+    "dhi": "dhi diffuse dif diff dh gd(h) hd(h)_m diffhor diffusstrahlung المنتشر",
+    "bhi": "bhi gb(h) beamhor",
+    "dni": "dni bni direct_normal beam_normal gb(n) hb(n)_m",
+    "albedo": "albedo alb",
 }
+# In a table, CM SAF's `sid` is more likely a station's number.
+_CODES = (POWER, ERA5, MERRA_2, CMOR, {"ghi": CM_SAF["ghi"]})
 _QUANTITY_OF = {
-    "".join(words(name)): quantity for quantity, names in _NAMES.items() for name in names.split()
+    "".join(words(name)): quantity
+    for source in (_NAMES, *_CODES)
+    for quantity, names in source.items()
+    for name in names.split()
 }
 _LIGHT = keys(
     "radiation irradiance irradiation insolation solar solarradiation shortwave rad srad irr slr "
@@ -38,9 +51,9 @@ _NEUTRAL = _LIGHT + keys(
     "ground incident incoming downward downwards downwelling on a at the of الشمسي الأفقي معدل"
 )
 _UNUSABLE = {
-    r"\b(net|ssr|rss|swgnt|rsns)\b": "net radiation, which leaves out what the ground reflects",
-    r"\b(clear ?sky|clrsky|ssrdc|[gbd][hn]ic|rsdscs)\b": "clear-sky radiation, without the clouds",
-    r"\b(toa|top of (the )?atmosphere|extra ?terrestrial|etrn?|tisr|rsdt)\b": (
+    rf"\b(net|{NET_CODES})\b": "net radiation, which leaves out what the ground reflects",
+    rf"\b(clear ?sky|[gbd][hn]ic|{CLEAR_SKY_CODES})\b": "clear-sky radiation, without the clouds",
+    rf"\b(toa|top of (the )?atmosphere|extra ?terrestrial|etrn?|{TOA_CODES})\b": (
         "radiation at the top of the atmosphere"
     ),
     r"\b(poa|gti|tilted|inclined|in plane|plane of array|[gh][bdr]? i|globinc)\b": (

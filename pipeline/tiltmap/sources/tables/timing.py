@@ -10,7 +10,17 @@ from tiltmap.errors import InputError
 from tiltmap.radiation import HOUR, Steps
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources import stamps as clocks
-from tiltmap.sources.stamps import DAY, MONTH, SECOND, TYPICAL_YEAR, UTC, Clock, Label, Times
+from tiltmap.sources.stamps import (
+    DAY,
+    MONTH,
+    SECOND,
+    TYPICAL_YEAR,
+    UTC,
+    Clock,
+    Label,
+    Times,
+    select_steps,
+)
 from tiltmap.sources.tables.description import Description
 from tiltmap.sources.tables.from_sun import Values, lags_behind_sun
 from tiltmap.sources.tables.time_columns import Stamps
@@ -122,16 +132,12 @@ def _within_days(
     elif witness is None:
         # Each stamp comes once for each place, which a zone would take for its repeated hour.
         once, rows = np.unique(times, return_inverse=True)
-        steps = select(clocks.steps_from_stamps(once, label, clock, step=stated.step), rows)
+        steps = select_steps(clocks.steps_from_stamps(once, label, clock, step=stated.step), rows)
     else:
         steps = clocks.steps_from_stamps(times, label, clock, step=stated.step, lon=lon)
     words = clocks.describe_stamps(label, steps, clock)
     words += f", {shift * 60:.0f} minutes after the stamp" if shift else ""
     return Timing(steps, words, assumptions, clock)
-
-
-def select(steps: Steps, rows: NDArray[np.intp]) -> Steps:
-    return replace(steps, start=steps.start[rows], end=steps.end[rows], hours=steps.hours[rows])
 
 
 def _stated_clock(

@@ -10,11 +10,13 @@ import numpy as np
 from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
 from tiltmap.settings.reading import ReadSettings
+from tiltmap.solar.sun import ephemeris
 from tiltmap.sources.tables import from_sun
 from tiltmap.sources.tables.description import Description
 from tiltmap.sources.tables.from_sun import Values
 from tiltmap.sources.tables.places import Located
 from tiltmap.sources.tables.quantities import PLAIN, read_name
+from tiltmap.sources.top_of_atmosphere import step_toa
 from tiltmap.sources.units import flux_factor, parse_unit
 from tiltmap.tabular import Table, key
 from tiltmap.tabular.text import quoted
@@ -71,7 +73,8 @@ class Converter:
 
     @cached_property
     def _top(self) -> Values:
-        return from_sun.top_of_atmosphere(self.steps, self.located.lat, self.located.lon)
+        sun = ephemeris(self.steps.middle)
+        return step_toa(sun, self.located.lat, self.located.lon, self.steps.length)
 
     def _given_units(self, name: str) -> str | None:
         by_column = self.stated.column_units.get(key(name))

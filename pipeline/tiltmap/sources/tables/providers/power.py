@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from tiltmap.errors import InputError
+from tiltmap.sources.provider_names import POWER_CREDIT, POWER_SOURCE
 from tiltmap.sources.tables.description import Description, table_of
 from tiltmap.sources.tables.document import Document
 from tiltmap.sources.tables.months import melt_months, month_columns
@@ -11,9 +12,6 @@ from tiltmap.sources.tables.notes import noted_position, notes_text
 from tiltmap.tabular import Table, key
 from tiltmap.tabular.limits import check_shape
 from tiltmap.tabular.words import month_number
-
-SOURCE = "NASA POWER"
-CREDIT = "NASA Langley Research Center POWER project, funded by NASA Earth Science"
 
 _PARAMETER = re.compile(r"^(\w+)\s.*\(([^()]*)\)\s*$", re.MULTILINE)
 _CLOCK = re.compile(r"(?: in |_)(LST|UTC)\b", re.IGNORECASE)
@@ -79,5 +77,5 @@ def _described(
     if clock and clock.strip().upper() == "LST" and on_edge:
         clock = None
     return Description(
-        table, SOURCE, CREDIT, position, column_units=units, label="start", clock=clock
+        table, POWER_SOURCE, POWER_CREDIT, position, column_units=units, label="start", clock=clock
     )
