@@ -3,16 +3,37 @@
 import io
 import sys
 import warnings
-from typing import Annotated, Any
+from contextlib import suppress
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from tiltmap._version import __version__
 from tiltmap.cli import fetch, inspect, run, site, study
+from tiltmap.cli.arguments import with_coordinates_apart
 from tiltmap.cli.console import messages
+from tiltmap.cli.interrupt import stopping_promptly
+from tiltmap.cli.options import NO_VALUE
 from tiltmap.errors import InputError, TiltmapError, TiltmapWarning
 
+
+class _Commands(TyperGroup):
+    """What every subcommand shares."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, with_coordinates_apart(args))
+
+    def invoke(self, ctx: Any) -> None:
+        # Not in `main`, as Typer turns Ctrl-C into a silent exit with 130 before that sees it.
+        with stopping_promptly():
+            super().invoke(ctx)
+            # Typer ends quietly on a closed pipe, but only if that shows before the exit.
+            sys.stdout.flush()
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -37,7 +58,13 @@ def _print_version(asked: bool) -> None:
 def _describe(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            metavar=NO_VALUE,
+            callback=_print_version,
+            is_eager=True,
+            help="Show the version.",
+        ),
     ] = False,
 ) -> None:
     """Map the tilt at which a solar panel collects most, and what it gains over lying flat."""
@@ -55,8 +82,27 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="tiltmap")
         except TiltmapError as error:
-            messages.print(f"Error: {error}", style="red")
-            sys.exit(2 if isinstance(error, InputError) else 1)
+            _fail(str(error), 2 if isinstance(error, InputError) else 1)
+        except MemoryError:
+            _fail("There is not enough memory. Try a smaller area.", 1)
+        except OSError as error:
+            _drop_unwritable_output()
+            where = f"{error.filename}: " if error.filename else ""
+            _fail(f"{where}{error.strerror or error}.", 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    messages.print(f"Error: {message}", style="red")
+    sys.exit(status)
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try it again at exit, and report the failure in its own way."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            sys.stdout.close()
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

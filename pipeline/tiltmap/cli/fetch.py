@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from tiltmap.cli.console import messages, results
+from tiltmap.cli.options import NO_VALUE
 from tiltmap.errors import InputError
 from tiltmap.settings.reading import ReadSettings
 
@@ -30,10 +31,12 @@ def power(
     country: Annotated[
         str | None, typer.Option(metavar="NAME", help="Take the extent of this country.")
     ] = None,
-    daily: Annotated[bool, typer.Option("--daily", help="Daily means, not monthly.")] = False,
+    daily: Annotated[
+        bool, typer.Option("--daily", metavar=NO_VALUE, help="Daily means, not monthly.")
+    ] = False,
     out: Annotated[Path, typer.Option(metavar="FILE", help="NetCDF to write.")] = Path("power.nc"),
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace an earlier file.")
+        bool, typer.Option("--overwrite", metavar=NO_VALUE, help="Replace an earlier file.")
     ] = False,
     url: Annotated[
         str, typer.Option(metavar="ADDRESS", envvar="TILTMAP_POWER_URL", help="The service.")

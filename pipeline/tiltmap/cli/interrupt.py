@@ -1,4 +1,4 @@
-"""Ends a long command at once on Ctrl-C or SIGTERM."""
+"""Ends a command at once on Ctrl-C or SIGTERM."""
 
 import os
 import signal
@@ -11,7 +11,7 @@ from tiltmap.cli.console import messages
 
 
 @contextmanager
-def stopping_promptly(advice: str) -> Iterator[None]:
+def stopping_promptly(advice: str = "") -> Iterator[None]:
     """Let the block clean up after either signal, then exit with 1 without waiting for threads."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -20,7 +20,7 @@ def stopping_promptly(advice: str) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        messages.print(f"Interrupted. {advice}", style="yellow")
+        messages.print(f"Interrupted. {advice}".rstrip(), style="yellow")
         sys.stdout.flush()
         sys.stderr.flush()
         # A normal exit would wait for Dask's threads, which may be deep in a long task.

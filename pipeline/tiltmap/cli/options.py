@@ -13,6 +13,9 @@ from tiltmap.settings.base import Settings
 
 Command = Callable[..., None]
 
+# Typer would show <bool> after a switch, as if it took a value.
+NO_VALUE = ""
+
 Inputs = Annotated[
     list[str] | None,
     typer.Argument(
@@ -25,8 +28,8 @@ Config = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="TOML file that can hold every option. Flags win."),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+AsJson = Annotated[bool, typer.Option("--json", metavar=NO_VALUE, help="Print JSON.")]
+AsCsv = Annotated[bool, typer.Option("--csv", metavar=NO_VALUE, help="Print CSV.")]
 
 _TOPICS = {
     "Where": ("bbox", "country", "at", "resolution"),
@@ -82,16 +85,17 @@ def _flag(name: str, field: FieldInfo, topic: str) -> inspect.Parameter:
     # A setting that is None until given has three states, so its flag needs a negative form.
     if field.annotation == bool | None:
         flag += f"/--no-{flag[2:]}"
+    kind = _flag_type(field.annotation)
     option = typer.Option(
         flag,
         help=f"{field.description} Default: {field.default}."
         if plain_default
         else field.description,
-        metavar=extra.get("metavar"),
+        metavar=NO_VALUE if kind is bool else extra.get("metavar"),
         rich_help_panel=topic,
         show_default=False,
     )
-    annotation: Any = Annotated[_flag_type(field.annotation) | None, option]
+    annotation: Any = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )

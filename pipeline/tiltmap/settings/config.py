@@ -16,7 +16,8 @@ from tiltmap.settings.base import Settings, did_you_mean
 from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.settings.search import SearchSettings
-from tiltmap.settings.writing import WriteSettings
+from tiltmap.settings.writing import FORMATS, WriteSettings
+from tiltmap.vocabulary import SKIES
 
 MAX_CONFIG_BYTES = 4_000_000
 
@@ -32,6 +33,11 @@ _SWITCHES = {
 _PATH_KEYS = ("out", "albedo", "zones", "sites", "python", "logs")
 # A flag for one of these replaces whichever of them the file has.
 _ALTERNATIVES = ({"bbox", "country", "at"}, {"workers", "scheduler", "cluster"})
+_STRAY_WORDS = {
+    FORMATS: "Join formats with commas and no spaces: --formats geotiff,png.",
+    tuple(SKIES): "Join skies with commas and no spaces: --sky clear,all_sky.",
+    ("true", "false"): "A switch such as --schedules takes no value: give it, or leave it out.",
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Job:
 
 def make_job(inputs: Sequence[str] | None, config: Path | None, flags: Mapping[str, Any]) -> Job:
     """Lay the flags that were given (those that are not None) over the config file."""
+    for name in inputs or ():
+        _refuse_stray_word(name)
     given = {key: value for key, value in flags.items() if value is not None}
     values = read_config(config) if config else {}
     for alternatives in _ALTERNATIVES:
@@ -60,6 +68,16 @@ def make_job(inputs: Sequence[str] | None, config: Path | None, flags: Mapping[s
         WriteSettings.of(own_values(WriteSettings, values)),
         ComputeSettings.of(own_values(ComputeSettings, values)),
     )
+
+
+def _refuse_stray_word(name: str) -> None:
+    """A word that was meant for a flag arrives among the inputs."""
+    if name.lower().endswith(".toml"):
+        raise InputError(f"{name} is a config, not radiation. Give it as --config {name}.")
+    word = name.lower().replace("-", "_").strip(",")
+    for words, advice in _STRAY_WORDS.items():
+        if word in words and not os.path.lexists(name):
+            raise InputError(f"'{name}' was taken for an input, and there is none. {advice}")
 
 
 def read_config(path: Path) -> dict[str, Any]:
