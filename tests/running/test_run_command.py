@@ -59,6 +59,8 @@ def test_a_command_repeats_in_a_new_process_until_its_input_or_settings_change(r
     for outcome in (*refused, real(path)):
         assert (outcome.status, "--overwrite" in outcome.err) == (2, True)
     assert snapshot(out) == before
+    assert "--max-tilt was 90 and is now 80. " in refused[0].err
+    assert "--albedo was not given and is now 0.3. " in refused[1].err
     assert real(path, "--overwrite").status == 0
     np.testing.assert_allclose(saved(out)["ghi"], 160 * 24 / 1000, rtol=1e-4)
 

@@ -183,7 +183,7 @@ def test_one_cell_gets_a_chart_of_its_months(tmp_path, figures):
     write_figures(result, tmp_path, NO_OVERLAYS)
     cell, words = result.sel(sky="all_sky").squeeze(), words_of(figures["monthly"])
     np.testing.assert_array_equal(figures["monthly"].axes[0].lines[3].get_ydata(), cell["tilt"])
-    for fact in ("33.90°S, 151.20°E", "face north", f"{float(cell['tilt_annual']):.1f}° is best"):
+    for fact in ("33.9°S, 151.2°E", "face north", f"{float(cell['tilt_annual']):.1f}° is best"):
         assert fact in words
 
 

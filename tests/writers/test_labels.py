@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.results import make_result
-from tiltmap.writers.labels import facing_sentence, season_labels
+from tiltmap import open_radiation
+from tiltmap.writers.figures.notes import notes_of
+from tiltmap.writers.labels import coordinates_label, facing_sentence, season_labels
 from tiltmap.writers.names import file_name_parts
 from tiltmap.writers.reduced import reduced
 
@@ -45,3 +47,25 @@ def test_a_reduced_copy_is_small_enough_and_holds_true_values(rows, columns, lim
     assert 0 < small.sizes["lat"] * small.sizes["lon"] <= limit
     assert small["ghi"].equals(result["ghi"].sel(lat=small["lat"], lon=small["lon"]))
     assert ("reduced_by" in small.attrs) == (rows * columns > limit)
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "label"),
+    [
+        (33.3, 44.4, "33.3°N, 44.4°E"),
+        (-0.0001, 185, "0°N, 175°W"),
+        (-33.125, 180, "33.125°S, 180°E"),
+    ],
+)
+def test_coordinates_have_compass_letters(lat, lon, label):
+    assert coordinates_label(np.float32(lat), np.float64(lon)) == label
+
+
+def test_a_figure_names_its_source_and_resolution_once():
+    radiation = open_radiation(bbox=(43, 32, 44, 33))
+    notes = " ".join(notes_of(radiation))
+    assert (notes.count("MERRA-2"), notes.count("3°")) == (1, 1)
+    assert radiation.attrs["credit"] in notes
+    other = " ".join(notes_of(make_result(variables=["ghi"], assumptions="It is on a 0.3° grid.")))
+    for fact in ("Invented radiation", "Source resolution: 3°", "Invented for the tests"):
+        assert fact in other

@@ -65,10 +65,11 @@ def _solve(job: Job, plot: Path | None) -> tuple["xr.Dataset", list["Site"]]:
         from tiltmap.running.atomic import atomic_file
         from tiltmap.search.curves import tilt_curves
         from tiltmap.writers.figures.curves import save_tilt_curves
+        from tiltmap.writers.privacy import without_folders
 
         curves = tilt_curves(radiation, job.search).compute().isel(lat=0, lon=0)
         with atomic_file(plot) as draft:
-            save_tilt_curves(draft, result, curves, places[0].name)
+            save_tilt_curves(draft, without_folders(result), curves, places[0].name)
     return result, places
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from tiltmap.errors import InputError
 from tiltmap.running.disk import flush, move, writable_folder, writing_to
 from tiltmap.running.folder import claim
+from tiltmap.running.manifest import Identity
 
 
 @contextmanager
@@ -31,6 +32,6 @@ def atomic_files(folder: Path, identity: str, *, overwrite: bool) -> Iterator[Pa
     identity is replaced only with `overwrite`. Files that tiltmap did not write are never touched.
     """
     with claim(folder) as output, writing_to(folder):
-        output.check(identity, overwrite)
+        output.check(Identity(identity, {}), overwrite)
         yield output.staging
-        output.publish(identity, overwrite)
+        output.publish(Identity(identity, {}), overwrite)

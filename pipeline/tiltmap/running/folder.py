@@ -23,7 +23,7 @@ from tiltmap.running.disk import (
     writable_folder,
     writing_to,
 )
-from tiltmap.running.manifest import Manifest, Stamp
+from tiltmap.running.manifest import Identity, Manifest, Stamp
 
 MANIFEST = ".tiltmap.json"
 LOCK = ".tiltmap.lock"
@@ -46,15 +46,15 @@ class OutputFolder:
         """The earlier result, less the files that have been deleted since."""
         manifest = Manifest.read(self.path / MANIFEST)
         files = {name: stamp for name, stamp in manifest.files.items() if self._taken(name)}
-        return Manifest(identity=manifest.identity, files=files)
+        return manifest.model_copy(update={"files": files})
 
-    def check(self, identity: str, overwrite: bool, names: Collection[str] = ()) -> None:
+    def check(self, identity: Identity, overwrite: bool, names: Collection[str] = ()) -> None:
         """Raise InputError unless a result with files of these names may be published here."""
         earlier = self.earlier()
-        if earlier.files and earlier.identity != identity and not overwrite:
+        if earlier.files and earlier.identity != identity.token and not overwrite:
             raise InputError(
-                f"{self.path} holds a result of other inputs or settings, or of another tiltmap"
-                " version. Add --overwrite to replace it, or choose another --out."
+                f"{self.path} holds {_other_result(earlier.recipe, identity.recipe)}. Add"
+                " --overwrite to replace it, or choose another --out."
             )
         for name in names:
             self._check_name(name, earlier.files.get(name), overwrite)
@@ -62,20 +62,21 @@ class OutputFolder:
             with writable_folder(parent, _ADVICE):
                 pass
 
-    def publish(self, identity: str, overwrite: bool) -> list[Path]:
+    def publish(self, identity: Identity, overwrite: bool) -> list[Path]:
         """Move the staged files in. Those of an earlier result go if it has another identity."""
         names = files_below(self.staging)
         self.check(identity, overwrite, names)
         earlier = self.earlier()
         replaced = [name for name in names if name in earlier.files]
         others = {name: stamp for name, stamp in earlier.files.items() if name not in replaced}
-        kept, stale = (others, {}) if earlier.identity == identity else ({}, others)
+        kept, stale = (others, {}) if earlier.identity == identity.token else ({}, others)
         # A stale file that the user has changed is now the user's own.
         leaving = replaced + [name for name, stamp in stale.items() if stamp.fits(self.path / name)]
         for name in names:
             flush(self.staging / name)
         staged = {name: Stamp.of(self.staging / name) for name in names}
-        self._begin(Manifest(identity=identity, files=kept | staged, latest=names))
+        token, recipe = identity
+        self._begin(Manifest(identity=token, recipe=recipe, files=kept | staged, latest=names))
         # Out before in, so that two results are never mixed. The top level is the first to go and
         # the last to come, so that whoever finds tiltmap.nc finds the rest.
         for name in sorted(leaving, key=_depth):
@@ -178,6 +179,17 @@ def _locked(folder: OutputFolder) -> Iterator[None]:
         with suppress(OSError):
             path.unlink()
         lock.release()
+
+
+def _other_result(earlier: dict[str, str], now: dict[str, str]) -> str:
+    changes = [
+        f"{name} was {earlier[name]} and is now {value}"
+        for name, value in now.items()
+        if earlier.get(name, value) != value
+    ]
+    if changes:
+        return f"another result: {'; '.join(changes)}"
+    return "a result of other inputs or settings, or of an input that has changed since"
 
 
 def _depth(name: str) -> int:

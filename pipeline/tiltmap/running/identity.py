@@ -4,6 +4,7 @@ Dask names an array after everything that went into it. Attributes are no guide,
 user's edits to the values.
 """
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from dask.base import tokenize
 
 from tiltmap._version import __version__
 from tiltmap.geography.shapes import Overlays
+
+_MOST_NAMED = 3
 
 
 def result_token(result: xr.Dataset) -> str:
@@ -24,6 +27,29 @@ def result_token(result: xr.Dataset) -> str:
 def overlays_token(overlays: Overlays) -> str:
     zones = [(zone.name, zone.geometry.wkb) for zone in overlays.zones]
     return tokenize(repr((zones, overlays.sites)))
+
+
+def recipe_of(result: xr.Dataset, overlays: Overlays) -> dict[str, str]:
+    """What a result says it was made from, in words for a message and by the names of the flags."""
+    settings = {
+        f"--{key.replace('_', '-')}": _as_typed(value)
+        for attribute in ("read_settings", "settings")
+        for key, value in json.loads(result.attrs.get(attribute, "{}")).items()
+    }
+    names = [Path(path).name for path in result.attrs.get("inputs", "").splitlines()]
+    inputs = f"{len(names)} files" if len(names) > _MOST_NAMED else ", ".join(names)
+    counts = {f"the number of {kind}": str(len(each)) for kind, each in overlays._asdict().items()}
+    return {"the input": inputs, **settings, **counts, "tiltmap's version": __version__}
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{key}={_as_typed(each).replace(' ', ',')}" for key, each in value.items()]
+    if isinstance(value, list):
+        return " ".join(map(_as_typed, value)) or "not given"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "not given" if value is None else str(value).removesuffix(".0")
 
 
 def holds(path: Path, result: xr.Dataset) -> bool:

@@ -31,9 +31,17 @@ class Stamp(NamedTuple):
         return path.stat().st_size == self.size and self.of(path) == self
 
 
+class Identity(NamedTuple):
+    token: str
+    """Equal for two results of the same inputs and settings."""
+    recipe: dict[str, str]
+    """Those inputs and settings in words. It only explains why two tokens differ."""
+
+
 class Manifest(BaseModel):
     identity: str = ""
-    """Equal for two results of the same inputs and settings."""
+    """The token of the result's `Identity`."""
+    recipe: dict[str, str] = {}
     files: dict[str, Stamp] = {}
     """By path below the folder, with forward slashes."""
     latest: list[str] = []

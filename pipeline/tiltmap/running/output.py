@@ -15,7 +15,8 @@ from tiltmap.geography.shapes import Overlays
 from tiltmap.running.disk import reason, writing_to
 from tiltmap.running.filling import fill
 from tiltmap.running.folder import OutputFolder, claim
-from tiltmap.running.identity import holds, overlays_token, result_token
+from tiltmap.running.identity import holds, overlays_token, recipe_of, result_token
+from tiltmap.running.manifest import Identity
 from tiltmap.running.progress import Progress
 from tiltmap.running.schedulers import computing, local_threads
 from tiltmap.running.soundness import check_variables, restore_form, with_warnings
@@ -25,6 +26,7 @@ from tiltmap.settings.computing import ComputeSettings
 from tiltmap.settings.config import own_values
 from tiltmap.settings.writing import WriteSettings
 from tiltmap.writers.formats import writer_for
+from tiltmap.writers.privacy import without_folders
 
 # The names that are known before a writer runs, so that a file in the way is found at once.
 _KNOWN_FILES = {"netcdf": "tiltmap.nc", "html": "atlas.html"}
@@ -89,7 +91,7 @@ class Run:
         whole = restore_form(result)
         check_variables(whole, self.writing.formats)
         token = result_token(whole)
-        identity = self._identity(whole, token)
+        identity = Identity(self._identity(whole, token), recipe_of(whole, self.overlays))
         known = [_KNOWN_FILES[name] for name in self.writing.formats if name in _KNOWN_FILES]
         with writing_to(self.folder.path):
             self.folder.check(identity, self.writing.overwrite, known)
@@ -138,8 +140,10 @@ class Run:
         for name in self.writing.formats:
             writer = writer_for(name)
             self.progress.step(f"Writing {name}", 0)
+            # The NetCDF file is the record of the run. The rest are made to be passed on.
+            shown = result.copy() if name == "netcdf" else without_folders(result)
             try:
-                writer(result.copy(), self.folder.staging, self.overlays)
+                writer(shown, self.folder.staging, self.overlays)
             except OSError as error:
                 raise TiltmapError(
                     f"Could not write {name} to {self.folder.path}: {reason(error)}. Earlier"

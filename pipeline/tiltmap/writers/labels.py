@@ -1,6 +1,7 @@
 """The words for variables, layers, directions and sources, the same in every format."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -77,6 +78,17 @@ def lead_sky(result: xr.Dataset) -> str:
     return DESIGN_SKY if DESIGN_SKY in skies else skies[0]
 
 
+def coordinates_label(lat: float, lon: float) -> str:
+    """Such as `33.3°N, 44.4°E`."""
+    return f"{degrees_label(lat, 'NS')}, {degrees_label(lon, 'EW')}"
+
+
+def degrees_label(degrees: float, sides: str) -> str:
+    """A latitude for the `sides` `NS`, or a longitude for `EW`, which may continue past 180."""
+    signed = round(float(degrees - 360 if degrees > 180 else degrees), 3)
+    return f"{abs(signed):g}°{sides[signed < 0]}"
+
+
 def direction_label(azimuth: float) -> str:
     """`south` for 180, and `200° clockwise from north (about south)` between the points."""
     degrees = round(azimuth) % 360
@@ -101,12 +113,15 @@ def facing_sentence(result: xr.Dataset) -> str:
     return sentence
 
 
-def source_sentence(attrs: Mapping[Any, Any]) -> str:
-    """The data's name, period and true resolution, from a Dataset's attributes."""
+def source_sentence(attrs: Mapping[Any, Any], beside: str = "") -> str:
+    """The data's name and period, and its true resolution unless that or `beside` has told it."""
     size = attrs.get("source_resolution")
     facts = [attrs.get("source"), attrs.get("period")]
     sentence = f"Data: {', '.join(str(fact) for fact in facts if fact) or 'source not named'}."
-    return f"{sentence} Source resolution: {size}." if size and size != "point" else sentence
+    if not size or size == "point":
+        return sentence
+    told = re.search(rf"(?<![\d.]){re.escape(size)} grid", f"{sentence} {beside}")
+    return sentence if told else f"{sentence} Source resolution: {size}."
 
 
 def search_settings(result: xr.Dataset) -> dict[str, Any]:

@@ -100,10 +100,7 @@ def _region(result: xr.Dataset) -> str:
 
 
 def _span(centres: Any, sides: str) -> str:
-    ends = [end - 360 if end > 180 else end for end in (centres[0], centres[-1])]
-    return " to ".join(
-        dict.fromkeys(f"{abs(round(end, 2)):g}°{sides[int(end < 0)]}" for end in ends)
-    )
+    return " to ".join(dict.fromkeys(labels.degrees_label(end, sides) for end in centres[[0, -1]]))
 
 
 def _cells_sentence(result: xr.Dataset) -> str:

@@ -13,6 +13,7 @@ from tiltmap.writers.figures.page import MARGIN, WIDTH, Caption, Page
 from tiltmap.writers.figures.style import MUTED, report_style
 from tiltmap.writers.labels import (
     MOUNTS,
+    coordinates_label,
     direction_label,
     facing_sentence,
     layer_label,
@@ -55,14 +56,9 @@ def save_place_chart(path: Path, result: xr.Dataset, name: str = "") -> None:
 def place_caption(result: xr.Dataset, name: str = "") -> Caption:
     """The title, the answer in words, and the notes, for a result of one cell."""
     cell = result.isel(lat=0, lon=0)
-    where = _coordinates(float(cell["lat"]), float(cell["lon"]))
+    where = coordinates_label(float(cell["lat"]), float(cell["lon"]))
     title = f"Best tilt at {name} ({where})" if name else f"Best tilt at {where}"
     return Caption(title, _answer(cell), notes=notes_of(result))
-
-
-def _coordinates(lat: float, lon: float) -> str:
-    lon = (lon + 180) % 360 - 180
-    return f"{abs(lat):.2f}°{'NS'[lat < 0]}, {abs(lon):.2f}°{'EW'[lon < 0]}"
 
 
 def _answer(cell: xr.Dataset) -> str:

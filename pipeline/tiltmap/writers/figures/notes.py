@@ -2,6 +2,8 @@
 
 import re
 import textwrap
+from collections.abc import Mapping
+from typing import Any
 
 import xarray as xr
 
@@ -24,11 +26,6 @@ def sky_sentence(sky: str) -> str:
 def notes_of(result: xr.Dataset) -> tuple[str, ...]:
     """The meaning of the skies, the assumptions, any doubts, and the data's source and credit."""
     attrs = result.attrs
-    credits = [source_sentence(attrs), _sentence(attrs.get("credit", ""))]
-    if step := attrs.get("reduced_by"):
-        credits.append(f"Drawn from one row and column in every {step}.")
-    if Grid.of(result).is_map:
-        credits += [_sentence(BORDERS_CREDIT), "Grey land has no result."]
     skies = _SKY_NAME.sub(lambda name: name[0].replace("_", "-"), attrs.get("sky_meaning", ""))
     notes = (
         f"{skies} {attrs.get('assumptions', '')}",
@@ -36,7 +33,20 @@ def notes_of(result: xr.Dataset) -> tuple[str, ...]:
     )
     ending = " … (more in tiltmap.nc)"
     shortened = [textwrap.shorten(note, _LONGEST_NOTE, placeholder=ending) for note in notes]
+    credits = [_source_and_credit(attrs, beside=shortened[0])]
+    if step := attrs.get("reduced_by"):
+        credits.append(f"Drawn from one row and column in every {step}.")
+    if Grid.of(result).is_map:
+        credits += [_sentence(BORDERS_CREDIT), "Grey land has no result."]
     return (*shortened, " ".join(credits))
+
+
+def _source_and_credit(attrs: Mapping[Any, Any], beside: str) -> str:
+    """A credit that names the source stands for it."""
+    credit, name = attrs.get("credit", ""), re.sub(r" \([^()]*\)$", "", attrs.get("source", ""))
+    if name and name in credit:
+        return source_sentence({**attrs, "source": credit.rstrip(".")}, beside)
+    return f"{source_sentence(attrs, beside)} {_sentence(credit)}"
 
 
 def _sentence(text: str) -> str:
