@@ -13,9 +13,15 @@ from dask.callbacks import Callback
 
 from support.sunlight import late, spread, times, typical_year
 from tiltmap import InputError, TiltmapWarning
-from tiltmap.sources.checks import Peek, check_against_sun
+from tiltmap.sources.checks import Peek, check_against_sun, sampling
 
 SHAPE = (8760, 30, 30)
+
+
+@pytest.fixture(autouse=True)
+def large(monkeypatch):
+    """SHAPE stands for an input that is too large to be cheap."""
+    monkeypatch.setattr(sampling, "CHEAP", sampling.SMALL_INPUT)
 
 
 def forbid(*_, **__):

@@ -197,6 +197,41 @@ def test_pvgis_series_is_read_on_level_ground_only(read, refusal):
     assert "tilted plane" in refusal(text.replace("Slope: 0", "Slope: 35"))
 
 
+@pytest.mark.parametrize(
+    "values", [{"G(i)": 400.0}, {"Gb(i)": 300.0, "Gd(i)": 100.0, "Gr(i)": 0.0}]
+)
+def test_pvgis_hourly_json_is_read_on_level_ground_only(tmp_path, refusal, values):
+    def reply(mounting):
+        inputs = {"location": {"latitude": LAT, "longitude": LON}, "mounting_system": mounting}
+        hours = [{"time": f"20210101:{hour:02}10", **values, "Int": 0} for hour in range(7, 12)]
+        return json.dumps({"inputs": inputs, "outputs": {"hourly": hours}})
+
+    path = tmp_path / "series.json"
+    path.write_text(reply({"fixed": {"slope": {"value": 0, "optimal": False}}}))
+    radiation = tiltmap.open_radiation(path)
+    np.testing.assert_array_equal(radiation["ghi"].values.ravel(), [400] * 5)
+    assert radiation["time"].values[0] == np.datetime64("2021-01-01T07:10")
+    assert Steps.of(radiation).instant
+    for mounting in ({"fixed": {"slope": {"value": 35}}}, {"two_axis": {"slope": {"value": "-"}}}):
+        assert "tilted plane" in refusal(reply(mounting), "series.json")
+
+
+@pytest.mark.parametrize("frequency", ["D", "MS"])
+@pytest.mark.parametrize("time", ["", "24:00"], ids=["date", "last day and 24:00"])
+def test_helioclim_days_and_months_are_totals(read, frequency, time):
+    edges = pd.date_range("2021", "2022", freq=frequency)
+    totals = 150 * (edges[1:] - edges[:-1]) / HOUR
+    header = weather.helioclim().partition("# Date")[0]
+    if time:
+        dates = (edges[1:] - 24 * HOUR).strftime(f"%Y-%m-%d;{time}")
+        text = header + "# Date;Time;Global Horiz\n" + rows(";", dates, totals)
+    else:
+        text = header + "# Date;Global Horiz\n" + rows(";", edges[:-1].strftime("%Y-%m-%d"), totals)
+    data = read(text).data
+    np.testing.assert_array_equal(data["time_start"], edges[:-1])
+    np.testing.assert_allclose(data["ghi"], 150, rtol=1e-6)
+
+
 def test_pvgis_output_of_a_pv_system(refusal):
     reply = {"inputs": {}, "outputs": {"monthly": {"fixed": [{"month": 1, "E_m": 80}]}}}
     assert "PV system" in refusal(json.dumps(reply))

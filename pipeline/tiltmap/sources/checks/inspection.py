@@ -8,6 +8,7 @@ import xarray as xr
 
 from tiltmap.radiation import Steps
 from tiltmap.sources.checks.examine import examine
+from tiltmap.sources.checks.hours_of_day import too_few_hours
 from tiltmap.sources.checks.peek import Peek
 from tiltmap.sources.checks.remedies import Understanding
 from tiltmap.sources.checks.sample import Sample
@@ -61,7 +62,9 @@ def inspect_radiation(radiation: xr.Dataset, peek: Peek | None) -> Inspection:
     """Describe an unchecked radiation Dataset. It takes a sample, whatever that costs."""
     sample = take_sample(radiation, peek or Peek.through_graph(radiation), share=np.inf)
     read = Understanding.of(radiation)
-    findings = examine(sample, read) if sample else []
+    findings = too_few_hours(radiation)
+    if sample and not any(finding.refused for finding in findings):
+        findings += examine(sample, read)
     steps, attrs = Steps.of(radiation), radiation.attrs
     lat, lon = radiation["lat"].values.tolist(), radiation["lon"].values.tolist()
     return Inspection(

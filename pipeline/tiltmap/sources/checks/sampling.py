@@ -18,6 +18,8 @@ SMALL_INPUT = 2_000_000
 """An input of up to this many values is read in one piece."""
 LARGEST_SHARE = 1 / 8
 """Of a larger input, no more than this is unpacked for a sample."""
+CHEAP = 16_000_000
+"""This many values may be unpacked whatever their share, so that the verdict comes on opening."""
 
 _MOST_STEPS = 100_000
 _VALUES = 5000
@@ -46,7 +48,7 @@ def take_sample(radiation: xr.Dataset, peek: Peek, share: float = LARGEST_SHARE)
     else:
         runs = sampled_runs(steps)
         reads = _joined_within_chunks(runs, peek)
-        budget = max(SMALL_INPUT, share * prod(shape))
+        budget = max(CHEAP, share * prod(shape))
         if peek.cost([(read, slice(0, 1), slice(0, 1)) for read in reads]) > budget:
             return None
         place = _scout(radiation, peek, runs, budget)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tiltmap.radiation import HOUR
 from tiltmap.solar.sun import ephemeris
@@ -16,7 +17,7 @@ from tiltmap.sources.stamps import (
     mean_day_steps,
     steps_from_stamps,
 )
-from tiltmap.sources.top_of_atmosphere import daily_toa
+from tiltmap.sources.top_of_atmosphere import daily_toa, step_toa
 from tiltmap.sources.units import flux_factor, parse_unit
 
 _MOST_IN_AN_HOUR = 5.2e6
@@ -24,6 +25,12 @@ _MOST_IN_AN_HOUR = 5.2e6
 _PACKING_NOISE = 2000.0
 _DAYLIGHT = 1e5
 _POLAR_NIGHT = 2e6
+_PEAK_CLEARNESS = (0.15, 0.9)
+"""The range for the brightest of some weeks' values, in any climate."""
+_CLOUD_MISFIT = 0.1
+"""What the seasons of the clouds may add to the misfit of the right reading."""
+_MARGIN = 50.0
+"""W/m², since the sample's cells lie around the place whose sun is taken."""
 _RUNNING = (
     "Values are taken as totals since 00 UTC, as in ERA5-Land, and are differenced. "
     "--no-accumulated changes that."
@@ -77,7 +84,36 @@ def _is_hour_of_each_day(record: Record, stream: str, spacing: np.timedelta64) -
     averaged = re.search(r"(day|mon)(mean|sum|avg)", record.history)
     if record.step is not None or averaged or stream == "moda" or (times % HOUR).any():
         return False
-    return bool(times.any() and (spacing < 27 * DAY or stream))
+    if not times.any():
+        return spacing == DAY and _suits_last_hour(record)
+    return bool(spacing < 27 * DAY or stream)
+
+
+def _suits_last_hour(record: Record) -> bool:
+    """Whether values at 00:00 suit the hour before it far better than a day's total or mean."""
+    samples = list(filter(None, map(record.sample, (0, 0.25, 0.5, 0.75))))
+    if not samples or not record.is_energy or record.accumulated or _on_land_grid(record):
+        return False
+    lat, lon = np.median(record.grid.lat), np.median(record.grid.lon)
+    peaks, last_hour, day = [], [], []
+    for stamps, values in samples:
+        sun = ephemeris(stamps - 1800 * SECOND)
+        peaks.append(np.fmax.reduce(values, axis=None) * _joules(record) / 3600)
+        last_hour.append(step_toa(sun, lat, lon, 1).max())
+        day.append(daily_toa(sun, lat).max())
+
+    as_day = min(_misfit(peaks, day), _misfit(peaks, np.multiply(day, 24)))
+    return _misfit(peaks, last_hour) + _CLOUD_MISFIT < as_day
+
+
+def _misfit(peaks: ArrayLike, above: ArrayLike) -> float:
+    """The share of `peaks` that one clearness leaves unexplained; infinite if no sky gives them."""
+    peaks, above = np.asarray(peaks), np.asarray(above)
+    low, high = _PEAK_CLEARNESS
+    if not np.all((low * (above - _MARGIN) <= peaks) & (peaks <= high * (above + _MARGIN))):
+        return np.inf
+    clearness = peaks.sum() / max(above.sum(), 1)
+    return float(np.linalg.norm(peaks - clearness * above) / (np.linalg.norm(peaks) + _MARGIN))
 
 
 def _is_running(record: Record, spacing: np.timedelta64) -> bool:

@@ -99,14 +99,6 @@ def _placed(draft: Draft, field: Field) -> Field:
     return Regridded(field, draft.locator) if draft.locator else field
 
 
-def _sparse_sampling(steps: Steps) -> tuple[str, ...]:
-    apart = steps.hours[0]
-    sampled = steps.instant or steps.end[0] - steps.start[0] < apart * 3600 * SECOND
-    if not (sampled and 3 < apart < 24):
-        return ()
-    return (f"One sample every {apart:g} hours shows little of a day's light. Use hourly values.",)
-
-
 def _piece(timing: Timing, draft: Draft, part: slice) -> Piece:
     whole, time = timing.steps, draft.time
     start, end = whole.start[part], whole.end[part]
@@ -119,7 +111,6 @@ def _piece(timing: Timing, draft: Draft, part: slice) -> Piece:
         source=draft.origin.source + "-Land" * (timing.running and "ECMWF" in draft.origin.source),
         stamps=timing.words,
         assumptions=draft.origin.assumptions + timing.assumptions,
-        warnings=draft.origin.warnings + _sparse_sampling(whole),
     )
     field = replace(draft.field, factor=factor)
     return Piece(

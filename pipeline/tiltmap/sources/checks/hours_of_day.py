@@ -1,0 +1,86 @@
+"""Whether the times of day that a record has can stand for whole days. No values are read."""
+
+import numpy as np
+import xarray as xr
+
+from tiltmap.radiation import HOUR, Steps
+from tiltmap.solar.sun import Ephemeris, ephemeris
+from tiltmap.sources.checks.finding import Finding
+from tiltmap.sources.stamps import DAY, SECOND
+from tiltmap.sources.top_of_atmosphere import Floats, daily_toa, step_toa
+
+_FEWEST_DAYS = 3
+_DOUBTFUL_SHARE = 0.85
+_REFUSED_SHARE = 0.35
+_SPARSE_HOURS = 3
+_DIM = 50.0
+"""W/m² above the atmosphere, below which a day counts for too little to judge by."""
+_MOST_DATES = 24
+_MOST_ROWS, _MOST_COLUMNS = 3, 9
+
+
+def too_few_hours(radiation: xr.Dataset) -> list[Finding]:
+    """A download may keep only some hours of each day, or every third."""
+    steps = Steps.of(radiation)
+    dates = steps.middle.astype("datetime64[D]")
+    # Each time of day once, to the minute.
+    times, firsts = np.unique((steps.middle - dates).astype("timedelta64[m]"), return_index=True)
+    if steps.length.max() >= 23 or len(np.unique(dates)) < _FEWEST_DAYS:
+        return []
+    stands_for = np.maximum(steps.hours / _days_each(steps), 1 / 60)[firsts]
+    sampled = steps.instant or stands_for[0] > 1.5 * steps.length[0]
+    sparse = sampled and stands_for[0] >= _SPARSE_HOURS
+    if stands_for.sum() >= 23.5 and not sparse:
+        return []
+    lengths = np.full(len(times), 1 / 60) if steps.instant else steps.length[firsts]
+    shares = _shares_of_daylight(radiation, np.unique(dates), times, lengths, stands_for)
+    if not shares.size:
+        return []
+    if stands_for.sum() < 23.5 and shares.mean() < _DOUBTFUL_SHARE:
+        return [_part_of_the_day(float(shares.mean()), len(times))]
+    return [_sparse(float(stands_for[0]), float(np.abs(shares - 1).max()))] if sparse else []
+
+
+def _days_each(steps: Steps) -> Floats:
+    months = steps.middle.astype("datetime64[M]")
+    days = ((months + 1).astype("datetime64[D]") - months) / DAY
+    return np.where(steps.of_mean_days, days, 1)
+
+
+def _shares_of_daylight(
+    radiation: xr.Dataset, dates: np.ndarray, times: np.ndarray, lengths: Floats, weights: Floats
+) -> Floats:
+    """For some days and cells, the sun's light at `times`, weighted, over the whole day's."""
+    moments = _spread(dates, _MOST_DATES)[:, None] + times + 30 * SECOND
+    sun = Ephemeris(*(x.reshape(*moments.shape, 1, 1) for x in ephemeris(moments.ravel())))
+    lat = _spread(radiation["lat"].values, _MOST_ROWS)[:, None]
+    lon = _spread(radiation["lon"].values, _MOST_COLUMNS)
+    flux = step_toa(sun, lat, lon, lengths[:, None, None])
+    seen = (flux * weights[:, None, None]).sum(axis=1) / (DAY / HOUR)
+    whole = np.broadcast_to(daily_toa(sun, lat).mean(axis=1), seen.shape)
+    return seen[whole > _DIM] / whole[whole > _DIM]
+
+
+def _spread(values: np.ndarray, most: int) -> np.ndarray:
+    return values[np.linspace(0, len(values) - 1, min(most, len(values))).astype(int)]
+
+
+def _part_of_the_day(share: float, count: int) -> Finding:
+    return Finding(
+        "part_of_day",
+        share < _REFUSED_SHARE,
+        "the record has only one time of day" if count == 1 else "some hours are never present",
+        f"its steps hold {share:.0%} of the daylight",
+        "The best tilt depends on the whole day's light. Give all hours, or daily or monthly "
+        "means of all hours.",
+    )
+
+
+def _sparse(hours: float, error: float) -> Finding:
+    return Finding(
+        "sparse_hours",
+        False,
+        f"one sample every {hours:g} hours stands for the time between, which biases the totals",
+        f"by up to {error:.0%} from the sun's path alone",
+        "Give every hour, or means over the whole of each step.",
+    )
