@@ -16,7 +16,15 @@ from distributed import Client, LocalCluster
 import tiltmap
 from support.imitations import era5_new
 from support.results import make_result
-from support.running import ENVIRONMENT, PATIENCE, TILES, assert_same_values, snapshot, wait_until
+from support.running import (
+    ENVIRONMENT,
+    PATIENCE,
+    TILES,
+    assert_same_values,
+    saved,
+    snapshot,
+    wait_until,
+)
 from tiltmap.errors import TiltmapError
 from tiltmap.running import clusters
 from tiltmap.running.schedulers import computing
@@ -69,6 +77,12 @@ def test_a_running_scheduler_gives_the_local_result(run, address, probe, out):
     assert run("--scheduler", address).status == 0
     assert probe.calls() == list(range(TILES))
     assert_same_values(out, make_result())
+
+
+def test_a_workers_doubt_is_kept_in_the_result(run, address, probe, out):
+    probe.doubt()
+    assert "Warning: odd.nc is dark." in run("--scheduler", address).err
+    assert saved(out).attrs["warnings"] == "odd.nc is dark."
 
 
 def test_real_radiation_gives_the_local_result_too(cli, address, out, tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from support.results import make_result
-from tiltmap.errors import InputError
+from tiltmap.errors import InputError, TiltmapWarning
 
 PATIENCE = 240
 """Seconds after which a wait fails. It only ends a hang; no test depends on its size."""
@@ -83,6 +83,10 @@ class Probe:
     def release(self):
         (self.folder / "hold").unlink()
 
+    def doubt(self):
+        """Have each task warn, as a check made while computing does."""
+        (self.folder / "doubt").touch()
+
     def fail(self):
         (self.folder / "fail").touch()
 
@@ -92,6 +96,10 @@ def _task(blank, folder, shift, reads, block_id=None):
     (folder / f"call_{block_id[0] * 3 + block_id[1]}_{uuid.uuid4().hex}").touch()
     if reads:
         Path(reads).read_bytes()
+    if (folder / "doubt").exists():
+        from distributed import warn
+
+        warn("odd.nc is dark.", TiltmapWarning)
     if (folder / "fail").exists():
         raise InputError("bad.nc is cut short.")
     begun = {mark.name.split("_")[1] for mark in folder.glob("call_*")}

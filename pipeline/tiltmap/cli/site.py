@@ -52,6 +52,7 @@ def site(
 
 
 def _solve(job: Job, plot: Path | None) -> tuple["xr.Dataset", list["Site"]]:
+    from tiltmap.running.doubts import noting_doubts, with_doubts
     from tiltmap.running.soundness import with_warnings
     from tiltmap.search.optimize import optimize_with
     from tiltmap.sources.opening import open_with
@@ -60,7 +61,10 @@ def _solve(job: Job, plot: Path | None) -> tuple["xr.Dataset", list["Site"]]:
     places = _places(radiation, job.reading)
     if plot and len(places) > 1:
         raise InputError(f"--plot draws one place, of the {len(places)}. Choose it with --at.")
-    result = with_warnings(optimize_with(radiation, job.search).compute())
+    doubts: list[str] = []
+    with noting_doubts(doubts.append):
+        computed = optimize_with(radiation, job.search).compute()
+    result = with_warnings(with_doubts(computed, doubts))
     if plot:
         from tiltmap.running.atomic import atomic_file
         from tiltmap.search.curves import tilt_curves

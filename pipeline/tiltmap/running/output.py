@@ -13,6 +13,7 @@ import xarray as xr
 from tiltmap.errors import InputError, TiltmapError
 from tiltmap.geography.shapes import Overlays
 from tiltmap.running.disk import reason, writing_to
+from tiltmap.running.doubts import noting_doubts
 from tiltmap.running.filling import fill
 from tiltmap.running.folder import OutputFolder, claim
 from tiltmap.running.identity import holds, overlays_token, recipe_of, result_token
@@ -131,7 +132,8 @@ class Run:
             self.progress.step("Computing", kept + share_of_missing * len(missing), total)
 
         if missing:
-            with computing(self.where, result.attrs.get("inputs", ""), self.progress) as workers:
+            inputs = result.attrs.get("inputs", "")
+            with computing(self.where, inputs, self.progress) as workers, noting_doubts(store.note):
                 report(0)
                 fill(store, arrays, missing, workers, report)
         return store

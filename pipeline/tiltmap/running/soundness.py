@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from tiltmap.errors import InputError, TiltmapWarning
+from tiltmap.running.doubts import with_doubts
 from tiltmap.vocabulary import MONTH_NAMES, VARIABLES
 
 _AXES = ("sky", "month", "season", "adjustments", "lat", "lon")
@@ -57,11 +58,11 @@ def check_variables(result: xr.Dataset, formats: Iterable[str]) -> None:
 
 def with_warnings(result: xr.Dataset) -> xr.Dataset:
     """Refuse a result with no value at all. Warn of months that have none, and record it."""
-    gaps, earlier = _gaps(result), result.attrs.get("warnings", "").splitlines()
-    if not gaps or gaps in earlier:
+    gaps = _gaps(result)
+    if not gaps or gaps in result.attrs.get("warnings", "").splitlines():
         return result
     warnings.warn(gaps, TiltmapWarning, stacklevel=2)
-    return result.assign_attrs(warnings="\n".join([*earlier, gaps]))
+    return with_doubts(result, [gaps])
 
 
 def _gaps(result: xr.Dataset) -> str | None:
