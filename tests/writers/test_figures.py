@@ -123,6 +123,15 @@ def test_printed_values_are_those_of_the_cells_under_them(tmp_path, figures):
         x, lat = (text.get_transform() - drawn.axes.transData).transform(text.get_position())
         cell = drawn.tilt.sel(lat=lat, lon=x + drawn.basemap.centre, method="nearest")
         assert text.get_text() == f"{float(cell):.1f}°"
+        # On the edge between two large cells, a number could be either's.
+        assert abs(lat - cell["lat"]) < 0.15
+        assert abs(x + drawn.basemap.centre - cell["lon"]) < 0.15
+
+
+def test_a_map_of_one_kind_of_day_says_so_under_its_title(tmp_path, sheets):
+    write_figures(make_result(settings='{"classify_days": true}'), tmp_path, NO_OVERLAYS)
+    assert "Cloudy (isotropic) days only" in sheets["tilt_cloudy"][2].subtitle
+    assert "days only" not in sheets["tilt_all_sky"][2].subtitle
 
 
 def test_a_country_is_cut_out_and_zones_and_sites_are_named_as_typed(tmp_path, figures):

@@ -180,3 +180,4 @@ def test_one_point_has_a_table_of_its_own(tables):
     assert "countries" not in written
     assert [(row["latitude"], row["note"]) for row in written["places"]] == [("33.3", "")]
     assert any("build by" in row["text"] for row in written["about"])
+    assert {"tilt_low", "loss_latitude_rule"} <= {row["item"] for row in written["about"]}

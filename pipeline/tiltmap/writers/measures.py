@@ -20,6 +20,10 @@ class Measure(NamedTuple):
     """The variable for each span that has one: `year`, `season` or `month`."""
 
     @property
+    def long_name(self) -> str:
+        return VARIABLES[next(iter(self.variables.values()))].long_name
+
+    @property
     def suffix(self) -> str:
         """The units, as the end of a column's title."""
         return _SUFFIXES[self.units]

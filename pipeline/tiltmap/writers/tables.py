@@ -174,6 +174,10 @@ def _about(result: xr.Dataset) -> Iterator[tuple[str, str]]:
     yield "facing", facing_sentence(result)
     yield "gain", "The percentage by which the tilted plane collects more than a flat one."
     yield "poa", "The mean daily irradiation on the plane at that tilt."
+    for measure in measures_of(result):
+        if measure.key not in ("tilt", "gain", "poa"):
+            yield measure.key, f"{measure.long_name}."
+    yield "data_share", "The share of the zone's area that has a result."
     yield "areas", "Means of the cells' values, weighted by the area of each cell in the zone."
     for item, attribute in (
         ("skies", "sky_meaning"),

@@ -7,7 +7,7 @@ import xarray as xr
 from tiltmap.geography.countries import BORDERS_CREDIT
 from tiltmap.geography.grid import Grid
 from tiltmap.geography.shapes import Overlays
-from tiltmap.vocabulary import DESIGN_SKY, SKIES, VARIABLES
+from tiltmap.vocabulary import DESIGN_SKY, SKIES
 from tiltmap.writers import labels
 from tiltmap.writers.colours import SKY_COLOURS
 from tiltmap.writers.measures import Measure, measures_of, periods_of
@@ -57,9 +57,8 @@ def _period_key(span: str, position: int) -> str:
 
 
 def _measure(measure: Measure) -> dict[str, Any]:
-    long_name = VARIABLES[next(iter(measure.variables.values()))].long_name
     return measure._asdict() | {
-        "label": _MAIN_MEASURES.get(measure.key, long_name),
+        "label": _MAIN_MEASURES.get(measure.key, measure.long_name),
         "main": measure.key in _MAIN_MEASURES,
         "units": labels.unit_label(measure.units),
         "suffix": measure.suffix,

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from shapely.geometry.base import BaseGeometry
 
+from tiltmap.geography.grid import Grid
 from tiltmap.geography.shapes import Area, Site
 from tiltmap.writers.figures.basemap import Basemap
 from tiltmap.writers.figures.page import text_size
@@ -65,7 +66,9 @@ class Lettering:
                 if self._write(text, spots, font, partial(_lies_in, shape)):
                     break
 
-    def print_values(self, describe: Callable[[float, float], tuple[str, str] | None]) -> None:
+    def print_values(
+        self, grid: Grid, describe: Callable[[float, float], tuple[str, str] | None]
+    ) -> None:
         """Print values on an even lattice, stepping aside from names, borders and coasts.
 
         `describe(lon, lat)` gives the text and its colour, or None where there is no value.
@@ -78,8 +81,10 @@ class Lettering:
         def is_clear(box: BaseGeometry) -> bool:
             return not borders.query(box, "intersects").size
 
-        counts = np.maximum(np.array(self._size) // _SPOT_SPACING, 1)
-        x, y = ((np.arange(n) + 0.5) / n * side for n, side in zip(counts, self._size, strict=True))
+        x, y = (
+            _nodes((centres - self._origin[axis]) * self._inches_a_degree[axis], self._size[axis])
+            for axis, centres in enumerate((grid.lon, grid.lat))
+        )
         for node in np.dstack(np.meshgrid(x, y)).reshape(-1, 2):
             for spot in node + _STEPS_ASIDE:
                 lon, lat = spot / self._inches_a_degree + self._origin
@@ -118,6 +123,16 @@ class Lettering:
                 )  # fmt: skip
                 return True
         return False
+
+
+def _nodes(centres: np.ndarray, side: float) -> np.ndarray:
+    """Where values go along one side: in the middle of cells, if those are large enough to see."""
+    if len(centres) == 1:
+        return centres
+    if (cell := np.diff(centres).mean()) >= _SPOT_SPACING / 3:
+        return centres[:: max(1, round(_SPOT_SPACING / cell))]
+    count = max(side // _SPOT_SPACING, 1)
+    return (np.arange(count) + 0.5) / count * side
 
 
 def _lies_in(shape: BaseGeometry, box: BaseGeometry) -> bool:

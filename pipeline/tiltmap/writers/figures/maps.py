@@ -69,7 +69,7 @@ def save_maps(
         lettering = Lettering(axes, basemap, size)
         _write_names(lettering, basemap, max(size))
         if max(size) >= _LETTERED_FROM:
-            lettering.print_values(_value_reader(shown, scale, colours))
+            lettering.print_values(Grid.of(shown), _value_reader(shown, scale, colours))
 
     bar_width = min(max(maps_width, 4.4), 5.2)
     box = page.box(left + (maps_width - bar_width) / 2, maps_height + 0.1, bar_width, 0.12)

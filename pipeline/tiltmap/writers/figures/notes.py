@@ -10,14 +10,16 @@ import xarray as xr
 from tiltmap.geography.countries import BORDERS_CREDIT
 from tiltmap.geography.grid import Grid
 from tiltmap.vocabulary import DESIGN_SKY, SKIES
-from tiltmap.writers.labels import layer_label, source_sentence
+from tiltmap.writers.labels import layer_label, search_settings, source_sentence
 
 _LONGEST_NOTE = 1400
 _SKY_NAME = re.compile("|".join(SKIES))
 
 
-def sky_sentence(sky: str) -> str:
+def sky_sentence(result: xr.Dataset, sky: str) -> str:
     label = layer_label("sky", sky)
+    if sky != DESIGN_SKY and search_settings(result).get("classify_days"):
+        label += " days only"
     if sky == DESIGN_SKY:
         return f"{label}, the sky to build by."
     return f"{label}, for comparison: all-sky is the one to build by."

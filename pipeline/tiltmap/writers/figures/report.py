@@ -71,7 +71,7 @@ def _write_sheet(sheet: _Sheet, result: xr.Dataset, basemap: Basemap, folder: Pa
     quantity = name.partition("_")[0]
     scale = scale_for(name, shown if sheet.scaled_by is None else sheet.scaled_by).widening()
     place = result.attrs.get("country")
-    subtitle = [sky_sentence(sheet.sky) if sheet.sky and quantity != "sky" else ""]
+    subtitle = [sky_sentence(result, sheet.sky) if sheet.sky and quantity != "sky" else ""]
     if quantity == "sky":
         subtitle.append("Days are sorted by their clearness index.")
     elif sheet.stem != "gain_trackers":
