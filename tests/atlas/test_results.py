@@ -49,6 +49,12 @@ def test_every_variable_is_a_layer_and_shows_in_the_panel(read, atlas_of):
     )
 
 
+def test_one_months_tilt_is_not_given_as_a_schedule_for_all_year(read, atlas_of):
+    reader = read(atlas_of(make_result(variables=VARIABLES).sel(month=[6])), "at=33,44")
+    assert reader.text("#schedules").count("Jun ") == 4
+    assert "All year" not in reader.text("#schedules")
+
+
 def test_across_the_equator_and_the_antimeridian(read, atlas_of):
     result = make_result([-9, -4, 1, 6], [175, 180, 185], skies=["cloudy"])
     result["tilt"].loc[{"month": 6}] = -8

@@ -74,9 +74,17 @@ def address(elsewhere):
 
 
 def test_a_running_scheduler_gives_the_local_result(run, address, probe, out):
-    assert run("--scheduler", address).status == 0
+    outcome = run("--scheduler", address)
+    assert (outcome.status, outcome.err.count("Workers: 1. Threads: 1.")) == (0, 1)
     assert probe.calls() == list(range(TILES))
     assert_same_values(out, make_result())
+
+
+def test_the_dashboards_port_is_not_waited_on_for_ever(run, monkeypatch):
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 1)
+    with scheduler_alone() as cluster:
+        outcome = run("--scheduler", f"127.0.0.1:{cluster.scheduler.http_server.port}")
+    assert (outcome.status, "not the dashboard's" in outcome.err) == (2, True)
 
 
 def test_a_workers_doubt_is_kept_in_the_result(run, address, probe, out):

@@ -249,6 +249,8 @@ def test_any_chunks_and_order_of_dimensions_do(probe, out):
         (lambda result: result["tilt"], "takes the Dataset"),
         (lambda result: result[["ghi"]].rename(month="time"), "tiltmap.optimize first"),
         (lambda result: result.sel(lat=slice(34, 32)), "empty along lat"),
+        (lambda result: result.drop_attrs(deep=False), "attribute 'facing'"),
+        (lambda result: result.assign(tilt=result["tilt"].drop_attrs()), "attribute 'units'"),
         (lambda result: result.mean("month"), "tilt has the dimensions"),
     ],
 )

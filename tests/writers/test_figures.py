@@ -128,6 +128,13 @@ def test_printed_values_are_those_of_the_cells_under_them(tmp_path, figures):
         assert abs(x + drawn.basemap.centre - cell["lon"]) < 0.15
 
 
+def test_a_selected_schedule_is_drawn_and_rows_are_told(tmp_path, sheets):
+    result = make_result(variables=VARIABLES, settings='{"gcr": 0.4}').sel(adjustments=[2])
+    write_figures(result, tmp_path, NO_OVERLAYS)
+    assert [stem for stem in sheets if stem.startswith("tilt_schedule")] == ["tilt_schedule_2"]
+    assert "ground coverage ratio of 0.4" in sheets["tilt_annual"][2].subtitle
+
+
 def test_a_map_of_one_kind_of_day_says_so_under_its_title(tmp_path, sheets):
     write_figures(make_result(settings='{"classify_days": true}'), tmp_path, NO_OVERLAYS)
     assert "Cloudy (isotropic) days only" in sheets["tilt_cloudy"][2].subtitle

@@ -1,12 +1,14 @@
 """Joins a Dask cluster, or starts one and stops it again."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 from dask.base import get_scheduler
 from dask.system import CPU_COUNT
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, comm
 
 from tiltmap.errors import InputError
 from tiltmap.running.batch import BatchJobs
@@ -35,6 +37,11 @@ def connect(settings: ComputeSettings, progress: Progress) -> Iterator[Workers]:
 
 def _join(address: str) -> Client:
     try:
+        # The other protocols need the Client's credentials.
+        if "://" not in address or address.startswith("tcp"):
+            # In a thread, as a notebook already runs an event loop in this one.
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(asyncio.run, _greet(address)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:
         why = "no answer" if isinstance(error, OSError) else reason(error)
@@ -42,6 +49,12 @@ def _join(address: str) -> Client:
             f"Cannot reach a Dask scheduler at {address}: {why}. Check that it is running, and"
             " that --scheduler has its own port (often 8786) and not the dashboard's."
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """A Client waits for ever on a port that is open and silent, as a dashboard's is."""
+    channel = await asyncio.wait_for(comm.connect(address, CONNECT_SECONDS), CONNECT_SECONDS)
+    await channel.close()
 
 
 def _start(settings: ClusterSettings, stack: ExitStack, progress: Progress) -> Workers:

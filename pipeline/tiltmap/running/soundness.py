@@ -22,7 +22,10 @@ _BAND_CELLS = 200_000
 def restore_form(result: Any) -> xr.Dataset:
     """The result with the axes that a selection such as `sel(sky="clear")` dropped or reversed."""
     if not isinstance(result, xr.Dataset) or not {"lat", "lon"} <= set(result.coords):
-        raise InputError("write takes the Dataset that tiltmap.optimize returns, or a part of it.")
+        raise InputError(
+            "write takes the Dataset that tiltmap.optimize returns, or a part of it. For one"
+            ' variable, keep it a Dataset: result[["tilt"]].'
+        )
     if "time" in result.dims:
         raise InputError("This is radiation, not a result. Pass it through tiltmap.optimize first.")
     if not set(VARIABLES) & set(result.data_vars):
@@ -42,7 +45,20 @@ def restore_form(result: Any) -> xr.Dataset:
     unsorted = [axis for axis in ("lat", "lon") if (np.diff(restored[axis]) < 0).any()]
     restored = restored.sortby(unsorted) if unsorted else restored
     restored.encoding = result.encoding
+    _check_attributes(restored)
     return restored
+
+
+def _check_attributes(result: xr.Dataset) -> None:
+    """Without them, the files would tell of a wrong direction, or of no units."""
+    needs = [(result.attrs, "facing")]
+    needs += [(result[name].attrs, "units") for name in VARIABLES if name in result]
+    needs += [(result["season"].attrs, "months")] if "season" in result.coords else []
+    if lost := [key for attrs, key in needs if key not in attrs]:
+        raise InputError(
+            f"The result has lost its attribute '{lost[0]}'. Change it within"
+            " `with xarray.set_options(keep_attrs=True):`."
+        )
 
 
 def check_variables(result: xr.Dataset, formats: Iterable[str]) -> None:

@@ -106,6 +106,7 @@ class Workers:
         present = self.client.nthreads()
         if new := [address for address in present if address not in self._checked]:
             self._check_new(new)
+            self._progress.note(f"Workers: {len(present)}. Threads: {sum(present.values())}.")
         if present:
             self._idle_since = None
         else:

@@ -104,7 +104,7 @@ def _plot_months(axes: Axes, variable: xr.DataArray) -> None:
 def _yearly_gains(year: xr.Dataset) -> dict[str, float]:
     gains = {label: float(year[name]) for name, label in MOUNTS.items() if name in year}
     if "gain_schedule" in year:
-        for count in year["adjustments"].values[1:]:
+        for count in sorted(set(year["adjustments"].values) - {1}):
             gain = year["gain_schedule"].sel(adjustments=count)
             gains[layer_label("adjustments", count)] = float(gain)
     known = ((label, gain) for label, gain in gains.items() if np.isfinite(gain))

@@ -22,6 +22,7 @@ from tiltmap.writers.labels import (
     facing_sentence,
     layer_label,
     lead_sky,
+    search_settings,
     season_labels,
     with_units,
 )
@@ -76,6 +77,8 @@ def _write_sheet(sheet: _Sheet, result: xr.Dataset, basemap: Basemap, folder: Pa
         subtitle.append("Days are sorted by their clearness index.")
     elif sheet.stem != "gain_trackers":
         subtitle.append(facing_sentence(result))
+    if quantity != "sky" and (gcr := search_settings(result).get("gcr")):
+        subtitle.append(f"In rows, at a ground coverage ratio of {gcr:g}.")
     caption = Caption(
         f"{sheet.title}: {place}" if place else sheet.title,
         " ".join(subtitle),
@@ -126,7 +129,7 @@ def _periodic_sheets(result: xr.Dataset) -> Iterator[_Sheet]:
         yield _Sheet(name, VARIABLES[name].long_name, sky, panels)
     if "tilt_schedule" in result:
         # One setting a year is the year's map, and twelve are the months' maps.
-        for count in (2, 4):
+        for count in sorted({2, 4} & set(result["adjustments"].values.tolist())):
             tilts = result["tilt_schedule"].sel(sky=sky, adjustments=count).compute()
             panels = _panels(tilts, "month")
             title = f"Best tilts with {layer_label('adjustments', count)}"

@@ -151,14 +151,21 @@ function showSchedules(place, sky) {
   fillTable(byId("schedules"), "Is adjusting worth it?", ["Schedule", "Gain", "Tilts"], rows);
 }
 
+function shortName(month) {
+  return MONTHS.at(month).label.slice(0, 3);
+}
+
 /** Twelve monthly tilts as runs, such as "Apr–Sep 12.0°" and "Oct–Mar 50.0°". */
 function scheduleWords(tilts) {
+  // A selection of months cannot tell where a run begins or ends.
+  if (tilts.length < 12) {
+    return tilts.map((tilt, month) => `${shortName(month)} ${valueText(tilt, TILT)}`).join("\n");
+  }
   const starts = [...tilts.keys()].filter((month) => !Object.is(tilts[month], tilts.at(month - 1)));
   if (!starts.length) return `All year ${valueText(tilts[0], TILT)}`;
   if (starts.length > 4) return "Each month's best";
-  const name = (month) => MONTHS.at(month).label.slice(0, 3);
   return starts.map((first, index) => {
-    const months = new Set([name(first), name(starts[(index + 1) % starts.length] - 1)]);
+    const months = new Set([shortName(first), shortName(starts[(index + 1) % starts.length] - 1)]);
     return `${[...months].join("–")} ${valueText(tilts[first], TILT)}`;
   }).join("\n");
 }
