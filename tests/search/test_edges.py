@@ -197,3 +197,53 @@ def test_one_month_on_the_wrong_clock_stops_the_search(hourly):
 def test_a_sensors_small_negative_offset_is_darkness(hourly):
     offset = solve(hourly.where(hourly["ghi"] > 0, -3))
     np.testing.assert_array_equal(offset["poa"], solve(hourly)["poa"])
+
+
+def test_gaps_twelve_hours_apart_count_like_empty_rows(hourly):
+    gap = hourly["time"].dt.hour.isin([9, 21])
+    absent, empty = solve(hourly.isel(time=~gap.values)), solve(hourly.where(~gap))
+    np.testing.assert_allclose(absent["poa"], empty["poa"], rtol=3e-3)
+
+
+@pytest.mark.parametrize("unit", "hD")
+def test_rows_for_daylight_only_are_a_whole_year_near_the_pole(unit):
+    radiation = under_clearness(steps_of(*YEAR, unit), [78], [15])
+    lit = solve(radiation.isel(time=radiation["ghi"].values.ravel() > 0))
+    np.testing.assert_allclose(lit["ghi"], solve(radiation)["ghi"], rtol=0.05, atol=1e-3)
+    assert lit["poa_annual"].notnull().all()
+
+
+@every_step
+def test_a_month_with_some_sun_is_not_known_from_its_dark_days(unit):
+    radiation = under_clearness(steps_of(*YEAR, unit), [70], [15])
+    january = solve(radiation.where(radiation["time"].dt.month > 1)).sel(month=1)
+    assert january["coverage"] == 0
+    assert january["poa"].isnull().all()
+
+
+@pytest.mark.parametrize("lon", [-112, 0, 80, 134, 180])
+def test_the_start_of_a_utc_month_invents_no_cloudy_day(lon):
+    radiation = under_clearness(steps_of(*YEAR, "h"), [30], [lon], 1.0)
+    # Dim under a low sun, as a clear sky is.
+    cloudless = radiation * 0.85 * np.exp(-80 / radiation.clip(min=1))
+    result = solve(cloudless, classify_days=True)
+    assert (result["sky_share"].sel(sky="clear") == 1).all()
+    assert result["tilt_annual"].sel(sky=["cloudy", "semi_cloudy"]).isnull().all()
+    all_days = solve(cloudless, sky="clear")["poa"]
+    np.testing.assert_allclose(result["poa"].sel(sky="clear"), all_days, rtol=0.01)
+
+
+def test_an_empty_diffuse_column_is_no_worse_than_none():
+    daily = under_clearness(steps_of(*YEAR, "D"), [55], [0], np.resize([0.2, 0.6], (365, 1, 1)))
+    assert solve(daily.assign(dhi=daily["ghi"] * np.nan)).equals(solve(daily))
+
+
+def test_instants_six_hours_apart_are_refused():
+    start = np.arange("2001", "2002", 6, dtype="datetime64[h]")
+    with pytest.raises(InputError, match="do not trace the sun's path"):
+        solve(grid(Steps.between(start, start + 6, instant=True), [30], [0], ghi=0))
+
+
+def test_an_albedo_in_percent_is_refused(hourly):
+    with pytest.raises(InputError, match="share from 0 to 1"):
+        solve(hourly.assign(albedo=20.0))

@@ -111,6 +111,19 @@ def test_all_variables_come_from_one_reading_of_each_chunk(patchy):
     assert sorted(reads) == [(index, 0, 0) for index in range(5)]
 
 
+def test_the_second_pass_for_the_best_azimuth_reads_after_the_first(patchy, monkeypatch):
+    monkeypatch.setattr(graph, "BLOCK_VALUES", 100_000)
+    events, lazy = [], patchy.chunk(time=2000)
+    ghi = lazy["ghi"].data.map_blocks(
+        lambda v: events.append("read") or v, meta=np.empty((0,) * 3, "f4")
+    )
+    finish = tile.Tile.finish
+    monkeypatch.setattr(tile.Tile, "finish", lambda *a: events.append("finish") or finish(*a))
+    radiation = lazy.assign(ghi=lazy["ghi"].copy(data=ghi))
+    tiltmap.optimize(radiation, azimuth="best", sky="cloudy").compute(num_workers=4)
+    assert events == (["read"] * ghi.npartitions + ["finish"]) * 2
+
+
 def test_every_change_of_input_or_setting_renames_the_result(patchy):
     def name(radiation=patchy, **settings):
         return tiltmap.optimize(radiation, **settings)["tilt"].data.name

@@ -266,6 +266,7 @@ def test_options_combine_and_only_what_is_asked_for_appears(lit):
         ({"schedules": True, "classify_days": True}, "Run them separately"),
         ({"min_tilt": 50, "max_tilt": 40}, "above --max-tilt"),
         ({"azimuth": -20}, "clockwise from north"),
+        ({"azimuth": "best", "min_tilt": -60, "max_tilt": 10}, "positive tilts"),
         ({"gcr": 1.5}, "gcr"),
         ({"sky": "claer"}, "Did you mean 'clear'"),
         ({"trakers": True}, "Did you mean 'trackers'"),

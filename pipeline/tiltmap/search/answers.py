@@ -53,7 +53,9 @@ def answer(year: Year, settings: SearchSettings) -> Answers:
     if settings.schedules:
         answers |= _schedules(year, flat[-1], settings)
     if settings.classify_days:
-        answers["sky_share"] = (year.day_shares + 0 * year.weights[:, None]).swapaxes(0, 1)
+        answers["sky_share"] = np.where(
+            np.isnan(year.weights), np.nan, year.kind_shares.swapaxes(0, 1)
+        )
     if settings.trackers:
         sums = (year.weights[:, None, None] * year.trackers).sum(axis=0)
         answers |= dict(zip(tracker_names(settings.gcr), _gain(sums, flat[-1]), strict=True))

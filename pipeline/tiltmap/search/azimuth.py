@@ -58,13 +58,13 @@ def best_azimuths(year: Year, settings: SearchSettings) -> Answers:
 
 
 def _best_turn(surface: Doubles) -> Doubles:
-    """From (cell, turn, tilt). A tie, as when flat is best, goes to the turn of 0."""
+    """From (cell, turn, tilt). A near tie, as when flat is best, goes to the turn of 0."""
     top = np.clip(surface.argmax(axis=2), 1, surface.shape[2] - 2)[..., None]
     before, value, after = (np.take_along_axis(surface, top + i, 2)[..., 0] for i in (-1, 0, 1))
     slope, bend = (after - before) / 2, np.minimum((after + before) / 2 - value, -1e-30)
     offset = np.clip(-slope / (2 * bend), -1, 1)
     peaks = value + offset * (slope + offset * bend)
-    better = peaks.max(axis=1) > peaks[:, 0] * (1 + 1e-6)
+    better = peaks.max(axis=1) > peaks[:, 0] * (1 + 1e-4)
     return np.where(better, peaks.argmax(axis=1), 0)
 
 

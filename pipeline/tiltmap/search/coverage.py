@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from tiltmap.radiation import HOUR, Steps
 from tiltmap.search.samples import Doubles, Records
-from tiltmap.search.timeline import MonthRun, Timeline, is_whole_days
+from tiltmap.search.timeline import SHORTEST_WHOLE_DAY, MonthRun, Timeline, is_whole_days
 from tiltmap.solar.sun import ephemeris, sunset_hour_angle
 from tiltmap.vocabulary import MONTH_DAYS
 
 MONTH_HOURS = 24.0 * np.array(MONTH_DAYS)
+_HARMONICS = np.arange(1, 7)
 
 
 class Calendar(NamedTuple):
@@ -24,27 +25,28 @@ class Calendar(NamedTuple):
     even: NDArray[np.bool_]
     """Whether the steps fall evenly round the clock."""
     declinations: Doubles
-    """(month, 2): the lowest and the highest."""
+    """For each day of a year of 365."""
 
 
 def describe_calendar(steps: Steps, timeline: Timeline, runs: list[MonthRun]) -> Calendar:
-    hours, due, lean = np.zeros(12), np.zeros(12), np.zeros(12, complex)
-    clock = np.exp(2j * np.pi * timeline["utc_days"]) * ~is_whole_days(timeline)
+    hours, due, lean = np.zeros(12), np.zeros(12), np.zeros((12, len(_HARMONICS)), complex)
     mean_day = steps.of_mean_days
+    spacing = np.where(mean_day, steps.length, steps.hours)
     for month, start, stop in runs:
-        present = steps.hours[start:stop].sum()
+        run = slice(start, stop)
+        present = steps.hours[run].sum()
         span = (steps.end[stop - 1] - steps.start[start]) / HOUR
         hours[month] += present
         due[month] += max(span, present, MONTH_HOURS[month] * mean_day[start])
-        lean[month] += steps.hours[start:stop] @ clock[start:stop]
-    even = np.abs(lean) <= 5e-4 * hours
-    return Calendar(hours, np.maximum(due, MONTH_HOURS), even, _declination_ranges())
-
-
-def _declination_ranges() -> Doubles:
+        # Steps that fill the day cancel each of its harmonics that is longer than their spacing.
+        waves = np.exp(2j * np.pi * timeline["utc_days"][run, None] * _HARMONICS)
+        cancelled = (spacing[run, None] * _HARMONICS < SHORTEST_WHOLE_DAY) & ~is_whole_days(
+            timeline[run]
+        )[:, None]
+        lean[month] += (steps.hours[run, None] * waves * cancelled).sum(axis=0)
+    even = np.abs(lean).max(axis=1) <= 5e-4 * hours
     noons = np.datetime64("2001-01-01T12") + np.arange(365) * np.timedelta64(1, "D")
-    months = np.split(ephemeris(noons).declination, np.cumsum(MONTH_DAYS)[:-1])
-    return np.array([(month.min(), month.max()) for month in months])
+    return Calendar(hours, np.maximum(due, MONTH_HOURS), even, ephemeris(noons).declination)
 
 
 class Coverage(NamedTuple):
@@ -62,14 +64,24 @@ def measure_coverage(
     """`totals` is (month, group), and `latitudes` (group, lane) in radians."""
     seen, lost = totals["seen"], totals["lost"]
     step_hours, due, even = (values[:, None, None] for values in calendar[:3])
-    # Evenly spread steps have a known total, which keeps a complete month's mean exact.
-    hours = np.where(even, step_hours * (seen / np.maximum(seen + lost, 1e-30)), seen)
-    has_values = totals["values"].any(axis=0)
-    rows, row_of_cell = np.unique(latitudes, return_inverse=True)
-    sunless = ~sunset_hour_angle(rows, calendar.declinations[..., None]).any(axis=1)
-    polar_night = sunless[:, row_of_cell.reshape(latitudes.shape)] & has_values
+    has_values, lit = totals["values"].any(axis=0), _share_of_days_with_sun(latitudes, calendar)
+    daylight = seen + lost
+    present = np.divide(seen, daylight, out=np.ones_like(seen), where=daylight > 0)
+    # Evenly spread steps have a known total, which keeps a complete month's mean exact. Otherwise
+    # the hours seen stand for the days with sun, and those without are known to be dark.
+    exact = even & ((lit == 1) | (step_hours >= due))
+    hours = np.where(exact, step_hours * present, seen / np.maximum(lit, 1e-30))
+    polar_night = (lit == 0) & has_values
     share = np.where(polar_night, 1.0, np.minimum(hours / due, 1.0) * has_values)
     # The margin lets half a record pass as half, whatever the lengths of its months and days.
     enough = (share >= 0.98 * least_share) & (hours > 0)
     per_hour = np.divide(1, hours, out=np.where(polar_night, 0.0, np.nan), where=enough)
     return Coverage(share, per_hour, polar_night)
+
+
+def _share_of_days_with_sun(latitudes: Doubles, calendar: Calendar) -> Doubles:
+    """(month, group, lane)."""
+    rows, row_of_cell = np.unique(latitudes, return_inverse=True)
+    has_sun = sunset_hour_angle(rows, calendar.declinations[:, None]) > 0
+    months = np.split(has_sun, np.cumsum(MONTH_DAYS)[:-1])
+    return np.array([days.mean(axis=0) for days in months])[:, row_of_cell.reshape(latitudes.shape)]

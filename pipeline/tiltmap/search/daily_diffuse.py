@@ -1,8 +1,8 @@
 """Diffuse radiation for a month of daily values that come without it.
 
 Erbs' daily correlation takes a clear day under a low sun for a cloudy one, and his monthly one
-tends to err the other way. The days are shaped by the first, and scaled so that the month's total
-is the mean of the two.
+tends to err the other way. The days start from the first, and are moved so that the month's total
+is the mean of the two. Days of mixed light move most, and an overcast one gains no beam.
 """
 
 from dataclasses import replace
@@ -10,7 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from tiltmap.search.compiling import kernel
-from tiltmap.search.samples import DIFFUSE_COMPONENT, NO_COMPONENT, Doubles, Floats, Indices
+from tiltmap.search.samples import (
+    DIFFUSE_COMPONENT,
+    NO_COMPONENT,
+    NORMAL_COMPONENT,
+    Doubles,
+    Floats,
+    Indices,
+)
 from tiltmap.search.sampling import Block
 from tiltmap.search.timeline import is_single_days, mean_up_of_days
 from tiltmap.solar.decomposition import erbs_daily, erbs_monthly
@@ -21,9 +28,12 @@ FEWEST_DAYS = 10
 
 
 def with_daily_diffuse(block: Block) -> Block:
-    """The block with a diffuse component, if it is of single days and has none."""
+    """The block with an estimate for the diffuse that it lacks, if it is of single days."""
     timeline = block.timeline
-    if block.kind != NO_COMPONENT or not is_single_days(timeline).all():
+    if block.kind == NORMAL_COMPONENT or not is_single_days(timeline).all():
+        return block
+    lacking = (np.isnan(block.component) | (block.kind == NO_COMPONENT)) & ~np.isnan(block.ghi)
+    if not lacking.any():
         return block
     latitudes = block.places.row_latitudes[:, None]
     diffuse = _estimate(
@@ -32,30 +42,33 @@ def with_daily_diffuse(block: Block) -> Block:
         mean_up_of_days(timeline, latitudes) * timeline["dni_extra"],
         sunset_hour_angle(latitudes, timeline["declination"]),
     )
-    return replace(block, component=diffuse, kind=DIFFUSE_COMPONENT)
+    return replace(
+        block, component=np.where(lacking, diffuse, block.component), kind=DIFFUSE_COMPONENT
+    )
 
 
 @kernel
 def _estimate(ghi: Floats, rows: Indices, extraterrestrial: Doubles, sunsets: Doubles) -> Floats:
     """`ghi` is (day, cell). `extraterrestrial` and `sunsets` are (row, day)."""
-    diffuse = ghi.copy()
+    diffuse, mixed = ghi.copy(), np.empty(len(ghi))
     for cell in range(ghi.shape[1]):
         row, days = rows[cell], 0
         received = possible = by_days = sunset = 0.0
         for day in range(len(ghi)):
-            if ghi[day, cell] >= 0 and extraterrestrial[row, day] > 0:
-                clearness = ghi[day, cell] / extraterrestrial[row, day]
-                diffuse[day, cell] *= erbs_daily(clearness, sunsets[row, day])
-                received, possible = (
-                    received + ghi[day, cell],
-                    possible + extraterrestrial[row, day],
-                )
-                by_days, sunset, days = (
-                    by_days + diffuse[day, cell],
-                    sunset + sunsets[row, day],
-                    days + 1,
-                )
-        if days >= FEWEST_DAYS and by_days > 0:
+            total, top = ghi[day, cell], extraterrestrial[row, day]
+            mixed[day] = 0.0
+            if total >= 0 and top > 0:
+                share = erbs_daily(total / top, sunsets[row, day])
+                diffuse[day, cell], mixed[day] = total * share, total * share * (1 - share)
+                received += total
+                possible += top
+                by_days += total * share
+                sunset += sunsets[row, day]
+                days += 1
+        if days >= FEWEST_DAYS and mixed.sum() > 0:
             by_month = received * erbs_monthly(received / possible, sunset / days)
-            diffuse[:, cell] *= (1 + by_month / by_days) / 2
+            # Within ±1, every day's diffuse stays between 0 and its global.
+            move = min(max((by_month - by_days) / 2 / mixed.sum(), -1.0), 1.0)
+            for day in range(len(ghi)):
+                diffuse[day, cell] += move * mixed[day]
     return diffuse

@@ -13,7 +13,10 @@ from tiltmap.search.timeline import Timeline, is_whole_days, mean_up_of_days
 from tiltmap.solar.sun import mean_cos_zenith
 
 KINDS = ("cloudy", "semi_cloudy", "clear")
-"""In order of clearness. One more kind, after these, is a day without sun or without values."""
+"""In order of clearness."""
+NO_KIND = len(KINDS)
+LEAST_OF_A_DAY = 11.0
+"""Of a day's 24 hours, shared out by the sun's height. Dawn alone looks cloudy under any sky."""
 
 
 def classify_days(
@@ -25,7 +28,7 @@ def classify_days(
     """
     kinds = np.empty(block.ghi.shape, np.uint8)
     cells = len(block.ghi[0])
-    hours = np.zeros((len(KINDS) + 1, cells))
+    hours = np.zeros((len(KINDS), cells))
     timeline, places = block.timeline, block.places
     edges = places.rows.ravel()[:cells].searchsorted(range(len(places.row_latitudes) + 1))
     for latitude, (first, stop) in zip(places.row_latitudes, pairwise(edges), strict=True):
@@ -75,21 +78,20 @@ def _classify_row(
     limits: tuple[float, float],
 ) -> tuple[NDArray[np.uint8], Doubles]:
     steps, columns = ghi.shape
-    received, possible = np.zeros((2, days.max() + 1, columns))
-    for at in range(steps):
-        for column in range(columns):
-            if not np.isnan(ghi[at, column]):
-                received[days[at, column], column] += hours[at] * max(ghi[at, column], 0.0)
-                possible[days[at, column], column] += hours[at] * extraterrestrial[at, column]
-    kinds = np.empty((steps, columns), np.uint8)
-    kind_hours = np.zeros((len(KINDS) + 1, columns))
-    for at in range(steps):
-        for column in range(columns):
-            day, kind = days[at, column], len(KINDS)
-            if possible[day, column] > 1e-6:
-                clearness = received[day, column] / possible[day, column]
-                kind = int(clearness > limits[0]) + int(clearness >= limits[1])
+    received, possible, seen = np.zeros((3, days.max() + 1, columns))
+    for at, column in np.ndindex(steps, columns):
+        if not np.isnan(ghi[at, column]):
+            day = days[at, column]
+            received[day, column] += hours[at] * max(ghi[at, column], 0.0)
+            possible[day, column] += hours[at] * extraterrestrial[at, column]
+            seen[day, column] += daylight[at, column]
+    kinds = np.full((steps, columns), NO_KIND, np.uint8)
+    kind_hours = np.zeros((len(KINDS), columns))
+    for at, column in np.ndindex(steps, columns):
+        day = days[at, column]
+        if seen[day, column] >= LEAST_OF_A_DAY and not np.isnan(ghi[at, column]):
+            clearness = received[day, column] / possible[day, column]
+            kind = int(clearness > limits[0]) + int(clearness >= limits[1])
             kinds[at, column] = kind
-            if not np.isnan(ghi[at, column]):
-                kind_hours[kind, column] += daylight[at, column]
+            kind_hours[kind, column] += daylight[at, column]
     return kinds, kind_hours

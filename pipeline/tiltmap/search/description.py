@@ -7,7 +7,7 @@ import xarray as xr
 
 from tiltmap._version import __version__
 from tiltmap.search.inputs import Inputs
-from tiltmap.search.timeline import is_short, is_whole_days, mixes_days
+from tiltmap.search.timeline import LONGEST_SHORT_STEP, is_short, is_whole_days, mixes_days
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import DEFAULT_ALBEDO, FORMAT_VERSION
 
@@ -42,6 +42,14 @@ def doubts(inputs: Inputs, settings: SearchSettings) -> Iterator[str]:
         yield (
             "Daily and monthly input cannot tell morning from afternoon, so east and west come out"
             " alike. Use hourly data to choose between them."
+        )
+    if settings.azimuth == "best" and not inputs.calendar.hours.all():
+        yield "The best azimuth needs a whole year. Without one, the months face the equator."
+    sparse = inputs.steps.instant and inputs.steps.length.min() > LONGEST_SHORT_STEP
+    if sparse and (settings.azimuth == "best" or settings.trackers):
+        yield (
+            "Instants more than an hour apart trace the sun coarsely: the best azimuth can be 10°"
+            " off, and a tracker's gain 3 points."
         )
 
 

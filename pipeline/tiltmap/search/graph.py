@@ -46,7 +46,7 @@ def search_graph(
     name, chunks = f"tilt-search-{token}", arrays["ghi"].chunks[-2:]
     axes = [np.split(axis, np.cumsum(sizes)[:-1]) for axis, sizes in zip(grid, chunks, strict=True)]
     positions = list(product(*(range(len(sizes)) for sizes in chunks)))
-    pieces = _cut_record(record, arrays["ghi"])
+    pieces = cut_record(record, arrays["ghi"])
     tasks: list[Any] = []
     for row, column in positions:
         tile = Tile(plan, axes[0][row], axes[1][column])
@@ -58,7 +58,7 @@ def search_graph(
     }
 
 
-def _cut_record(record: Piece, ghi: da.Array) -> list[tuple[slice, Piece]]:
+def cut_record(record: Piece, ghi: da.Array) -> list[tuple[slice, Piece]]:
     """Whole months that one task can hold, with the steps of the record that they are."""
     cells = max(ghi.chunks[-2]) * max(ghi.chunks[-1])
     if len(record.timeline) * cells <= BLOCK_VALUES:

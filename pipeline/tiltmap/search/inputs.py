@@ -15,7 +15,8 @@ from tiltmap.search.timeline import make_timeline, month_runs
 from tiltmap.vocabulary import DEFAULT_ALBEDO
 
 LONGEST_STEP_HOURS = 32 * 24
-SPARSEST_INSTANT_HOURS = 6
+SPARSEST_INSTANT_HOURS = 3
+"""At 6 hours, one sky gives yearly tilts 9° apart by longitude."""
 
 _NEEDED = ("ghi", "lat", "lon", "time_start", "time_end", "hours")
 
@@ -73,7 +74,7 @@ def _check_steps(steps: Steps) -> None:
         raise InputError("The steps are out of order. Sort them with radiation.sortby('time').")
     if steps.length.max() > LONGEST_STEP_HOURS:
         raise InputError("The best tilt follows the seasons, so no step may be over a month long.")
-    if steps.instant and np.median(steps.length) > SPARSEST_INSTANT_HOURS:
+    if steps.instant and np.median(steps.length) > SPARSEST_INSTANT_HOURS * 1.02:
         raise InputError(
             f"Instants more than {SPARSEST_INSTANT_HOURS} hours apart do not trace the sun's path."
             " If the values are means, say what their stamps mark with --time-label."

@@ -95,10 +95,9 @@ def _split(
         diffuse_scale = diffuse / summary["diffuse_shape"]
     now["sunny"][lane], now["beam_scale"][lane] = sunny, beam_scale / sunny
     now["diffuse_scale"][lane], now["twilight"][lane] = diffuse_scale, 0.0 if has_sun else total
-    # A day of polar night is known without a value.
-    lost = summary["daylight"] if missing and (has_sun or summary["sunset"] > 0) else 0.0
-    totals["seen"][lane] += summary["daylight"] - lost
-    totals["lost"][lane] += lost
+    daylight = summary["daylight"] if has_sun else 0.0
+    totals["seen"][lane] += 0.0 if missing else daylight
+    totals["lost"][lane] += daylight if missing else 0.0
     if not missing:
         totals["values"][lane] += 1
         totals["ghi"][lane] += hours * total

@@ -49,7 +49,7 @@ class MonthSums:
             np.zeros((groups, TOTALS.itemsize // np.dtype(float).itemsize)),
             np.zeros((sides, skies, groups, tilts, LANES), np.float32),
             np.zeros((trackers, skies, groups, LANES)),
-            np.zeros((len(KINDS) + 1 if settings.classify_days else 0, groups, LANES)),
+            np.zeros((len(KINDS) if settings.classify_days else 0, groups, LANES)),
         )
 
     @property

@@ -8,13 +8,13 @@ from typing import Any
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.graph_manipulation import clone
+from dask.graph_manipulation import bind
 
 from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.search.answers import answer, answer_names
 from tiltmap.search.azimuth import best_azimuths
 from tiltmap.search.description import describe, doubts
-from tiltmap.search.graph import search_graph
+from tiltmap.search.graph import cut_record, search_graph
 from tiltmap.search.inputs import Inputs, as_grid, take_inputs
 from tiltmap.search.tile import Plan
 from tiltmap.search.timeline import mixes_days
@@ -79,10 +79,10 @@ def prepare(radiation: xr.Dataset, settings: SearchSettings) -> Inputs:
         settings.model_copy(update={"trackers": False}), inputs.calendar, best_azimuths, True
     )
     arrays = inputs.arrays | run_plan(inputs, scan, {"azimuth_annual": (len(settings.sky),)})
-    if inputs.arrays["ghi"].numblocks[0] > 1:
-        # The second pass reads the input again; sharing chunks would hold the record in memory.
+    if len(cut_record(inputs.whole, inputs.arrays["ghi"])) > 1:
+        # The second pass reads the input again, after the first: else the record fills the memory.
         series = {name: array for name, array in inputs.arrays.items() if name != "albedo"}
-        arrays |= clone(series, seed=arrays["azimuth_annual"].name)
+        arrays |= bind(series, arrays["azimuth_annual"], seed=arrays["azimuth_annual"].name)
     return inputs._replace(arrays=arrays)
 
 

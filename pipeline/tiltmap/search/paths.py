@@ -84,8 +84,8 @@ def points_a_step(timeline: Timeline) -> int:
 
 
 def daylight_weight(mean_up: Doubles, daily_up: Doubles) -> Doubles:
-    """How much more of a day's light a step holds than its share of the time; 1 in polar night."""
-    return np.divide(mean_up, daily_up, out=np.ones_like(mean_up), where=daily_up > 0)
+    """How much more of a day's light a step holds than its share of the time; 0 in polar night."""
+    return np.divide(mean_up, daily_up, out=np.zeros_like(mean_up), where=daily_up > 0)
 
 
 def _lay_out(path: SunPath, timeline: Timeline, latitudes: Doubles) -> Paths:

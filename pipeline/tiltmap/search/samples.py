@@ -32,7 +32,7 @@ SAMPLE = lanes("f4", "up", "east", "north", "beam", "diffuse", "hours", "dni_ext
 
 TOTALS = lanes("f8", "ghi", "dhi", "impossible", "seen", "lost", "values")
 """Three sums in Wh/m²; the hours with and without a value, where a day's 24 are shared out by the
-height of the sun; and a count of values."""
+height of the sun, and polar night has none; and a count of values."""
 
 # What the input has beside global radiation.
 NO_COMPONENT, DIFFUSE_COMPONENT, NORMAL_COMPONENT = range(3)

@@ -112,8 +112,7 @@ def _is_night(now: Record, step: Record, totals: Record) -> bool:
     for lane in range(LANES):
         level, swing = _level_and_swing(now, lane, step)
         highest = level + swing * (_hour_angle_sines(now, lane, step)[1] + step["half_width"])
-        polar_night = level + swing <= 0
-        busy += 1.0 if (highest > 0) | polar_night | (abs(now["ghi"][lane]) > 0) else 0.0
+        busy += 1.0 if (highest > 0) | (abs(now["ghi"][lane]) > 0) else 0.0
         totals["values"][lane] += 0.0 if np.isnan(now["ghi"][lane]) else 1.0
     return busy == 0
 
@@ -132,9 +131,8 @@ def _sample(now: Record, step: Record, kind: int, sample: Record, totals: Record
         estimate = erbs_hourly(total / max(dni_extra * mean_up, 1e-9))
         diffuse = diffuse_part(total, kind, now["component"][lane], sun[0], estimate)
         diffuse = set_sample(sample, lane, sun, total - diffuse, diffuse, hours, dni_extra)
-        daylight = hours * mean_up / daily_up if daily_up > 0 else hours
-        # A day of polar night is known without a value.
-        lost = daylight if missing & (daily_up > 0) else 0.0
+        daylight = hours * mean_up / daily_up if daily_up > 0 else 0.0
+        lost = daylight if missing else 0.0
         totals["seen"][lane] += daylight - lost
         totals["lost"][lane] += lost
         totals["ghi"][lane] += hours * total

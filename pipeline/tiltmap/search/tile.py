@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tiltmap.errors import InputError
 from tiltmap.search.answers import Answers
 from tiltmap.search.azimuth import scan_planes, search_planes
 from tiltmap.search.coverage import Calendar
@@ -144,6 +145,8 @@ def add_months(
 
 def month_albedo(arrays: Arrays, month: int) -> Doubles:
     albedo = in_groups(arrays["albedo"][month]).astype(float)
+    if (wrong := (albedo < 0) | (albedo > 1)).any():
+        raise InputError(f"An albedo is a share from 0 to 1, and this has {albedo[wrong][0]:g}.")
     return np.where(np.isnan(albedo), DEFAULT_ALBEDO, albedo)
 
 

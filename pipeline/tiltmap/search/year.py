@@ -30,6 +30,8 @@ class Year:
     """(month, group, lane): from a sum to the kWh/m² of one such month. NaN if it is missing."""
     day_shares: Doubles
     """(month, sky, group, lane): the share of the month's days to which the sky applies."""
+    kind_shares: Doubles
+    """The same, among the days that have a kind."""
 
 
 def gather_year(
@@ -49,6 +51,7 @@ def gather_year(
     whole = slice(None)
     totals = np.stack(by_month("totals", groups))
     coverage = measure_coverage(totals, latitudes, calendar, settings.min_coverage)
+    kind_hours = np.stack(by_month("kind_hours", whole, groups))
     # Twilight in polar night gives no direction to tilt toward.
     to_daily = KWH_PER_DAY_PER_WATT * coverage.per_hour * ~coverage.polar_night
     return Year(
@@ -59,15 +62,15 @@ def gather_year(
         [np.require(part, None, ["C", "W"]) for part in by_month("curves", whole, whole, groups)],
         np.stack(by_month("trackers", whole, whole, groups)),
         DAYS[:, None, None] * to_daily,
-        _day_shares(np.stack(by_month("kind_hours", whole, groups)), settings),
+        _by_sky(kind_hours * coverage.per_hour[:, None], settings),
+        _by_sky(kind_hours / np.maximum(kind_hours.sum(axis=1, keepdims=True), 1e-30), settings),
     )
 
 
-def _day_shares(kind_hours: Doubles, settings: SearchSettings) -> Doubles:
-    shares = np.ones((12, len(settings.sky), *kind_hours.shape[2:]))
-    if settings.classify_days:
-        all_hours = np.maximum(kind_hours.sum(axis=1), 1e-30)
-        for row, sky in enumerate(settings.sky):
-            if sky in KINDS:
-                shares[:, row] = kind_hours[:, KINDS.index(sky)] / all_hours
+def _by_sky(by_kind: Doubles, settings: SearchSettings) -> Doubles:
+    """From (month, kind, ...) to (month, sky, ...), with 1 for a sky that takes all days."""
+    shares = np.ones((12, len(settings.sky), *by_kind.shape[2:]))
+    for row, sky in enumerate(settings.sky):
+        if settings.classify_days and sky in KINDS:
+            shares[:, row] = by_kind[:, KINDS.index(sky)]
     return shares

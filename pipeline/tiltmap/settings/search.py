@@ -102,8 +102,11 @@ class SearchSettings(Settings):
             raise ValueError(f"--min-tilt {self.min_tilt:g} is above --max-tilt {self.max_tilt:g}")
         if self.cloudy_up_to >= self.clear_from:
             raise ValueError("--cloudy-up-to must be below --clear-from")
-        if self.azimuth == "best" and self.max_tilt <= 0:
-            raise ValueError("--azimuth best needs a --max-tilt above 0 to tell directions apart")
+        if self.azimuth == "best" and self.max_tilt < max(-self.min_tilt, 1):
+            raise ValueError(
+                "--azimuth best chooses the direction for positive tilts. Give a --max-tilt of 1 or"
+                " more, and a --min-tilt no further below 0 than that is above"
+            )
         if self.schedules and self.classify_days:
             raise ValueError(
                 "--schedules needs a result for every month, and under --classify-days a month"
