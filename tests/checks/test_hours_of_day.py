@@ -55,6 +55,14 @@ def test_every_second_hour_or_all_daylight_hours_will_do(hours):
     assert "warnings" not in tiltmap.open_radiation(era5(hours)).attrs
 
 
+def test_a_minute_of_every_hour_is_not_a_month_s_mean_day():
+    minutes = clear_sky(33.0, 44.0, days=10, minutes=1).isel(time=slice(None, None, 60))
+    data = grid(minutes.ghi.values.ravel(), minutes.time_start.values, (33, 33.1), (44, 44.1))
+    data["time_bnds"] = ("time", "nv"), np.column_stack([minutes.time_start, minutes.time_end])
+    data.time.attrs["bounds"] = "time_bnds"
+    assert "warnings" not in tiltmap.open_radiation(data).attrs
+
+
 def test_office_hours_are_a_warning():
     with pytest.warns(TiltmapWarning, match="some hours are never present"):
         tiltmap.open_radiation(era5(range(7, 13)))

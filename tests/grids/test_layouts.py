@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from support.imitations import geotiff, power_months, save, with_bounds
 from support.small_grids import grid, hours, numbered, series
-from tiltmap import InputError
+from tiltmap import InputError, TiltmapWarning, open_radiation
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.opening import open_unchecked
 from tiltmap.vocabulary import MONTH_NAMES
@@ -137,7 +137,8 @@ def test_sarah_s_instants_ignore_bounds_and_bad_records(read):
 
 def test_sparse_instants_are_a_warning(read):
     data = grid(time=hours("2019-06-01", 8, "6h"), cell_methods="time: point")
-    assert "every 6 hours" in read(data).attrs["warnings"]
+    with pytest.warns(TiltmapWarning, match="every 6 hours"):
+        assert "every 6 hours" in open_radiation(data.chunk()).attrs["warnings"]
 
 
 def test_power_s_year_is_no_month_and_its_zero_is_no_fill(tmp_path, read):

@@ -166,3 +166,9 @@ def test_global_from_diffuse_and_direct_normal(read):
         np.testing.assert_allclose(series(read(source, time_label="instant")), expected, atol=0.2)
     with pytest.raises(InputError, match="cannot be projected"):
         read(xr.merge([grid(50, name="dhi"), grid(200, name="dni")]))
+
+
+def test_the_box_that_is_offered_for_swapped_axes_is_accepted(read):
+    with pytest.raises(InputError, match="did you mean 20 10 21 11"):
+        read(grid(), bbox=(11, 20, 10, 21))
+    assert read(grid(), bbox=(20, 10, 21, 11)).ghi.shape == (12, 2, 2)

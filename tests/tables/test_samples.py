@@ -7,6 +7,7 @@ import pandas as pd
 import pvlib
 import pytest
 
+import tiltmap
 from tiltmap.radiation import Steps
 
 POWER_MONTHLY = "nasa_power/POWER_Regional_Monthly_2020_2025{}.csv"
@@ -87,6 +88,13 @@ def test_power_regional_monthly(samples, read, suffix, quantity, factor):
     wide = pd.read_csv(path, skiprows=9, na_values=[-999]).sort_values(["YEAR", "LAT", "LON"])
     expected = wide.loc[:, "JAN":"DEC"].to_numpy().reshape(6, 4, 6, 12).transpose(0, 3, 1, 2)
     np.testing.assert_allclose(read(path).data[quantity] * factor, expected.reshape(72, 4, 6), 1e-5)
+
+
+@pytest.mark.filterwarnings("error::tiltmap.TiltmapWarning")
+def test_cams_without_its_header_runs_once_it_has_a_place_and_a_clock(samples):
+    radiation = tiltmap.open_radiation(samples / GREENWICH, at=(51.48, 0), clock="solar")
+    result = tiltmap.optimize(radiation).sel(sky="all_sky").compute()
+    assert 35 < result["tilt_annual"].item() < 43
 
 
 def test_nasa_sse(samples, read):

@@ -115,7 +115,8 @@ def _swapped_hint(grid: Grid, settings: ReadSettings) -> str:
     if settings.at and _cell_at(grid, settings.at[1], settings.at[0]):
         return " The latitude comes first: did you mean --at {1:g} {0:g}?".format(*settings.at)
     if settings.bbox:
-        south, west, north, east = settings.bbox
+        west, east = settings.bbox[1::2]
+        south, north = sorted(settings.bbox[::2])
         if _cells_in(grid, Box.of((west, south, east, north))):
             return f" Longitudes come first: did you mean {west:g} {south:g} {east:g} {north:g}?"
     return ""

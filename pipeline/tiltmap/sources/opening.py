@@ -18,8 +18,8 @@ from tiltmap.sources.chunks import tiles_of
 from tiltmap.sources.combining.albedo import monthly_albedo
 from tiltmap.sources.combining.attributes import places_in, with_lines
 from tiltmap.sources.combining.combine import combine
+from tiltmap.sources.discovery import find_files
 from tiltmap.sources.extent import Grid, crop, mask_to_country, shortfall
-from tiltmap.sources.finding import find_files
 from tiltmap.sources.grids.drafts import draft_albedo
 from tiltmap.sources.grids.netcdf import keeping_open
 from tiltmap.sources.loading import Loaded, load_dataset, load_files

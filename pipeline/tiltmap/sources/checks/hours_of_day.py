@@ -6,7 +6,7 @@ import xarray as xr
 from tiltmap.radiation import HOUR, Steps
 from tiltmap.solar.sun import Ephemeris, ephemeris
 from tiltmap.sources.checks.finding import Finding
-from tiltmap.sources.stamps import DAY, SECOND
+from tiltmap.sources.stamps import DAY, SECOND, WIDEST_SAMPLING, days_each
 from tiltmap.sources.top_of_atmosphere import Floats, daily_toa, step_toa
 
 _FEWEST_DAYS = 3
@@ -25,26 +25,28 @@ def too_few_hours(radiation: xr.Dataset) -> list[Finding]:
     dates = steps.middle.astype("datetime64[D]")
     # Each time of day once, to the minute.
     times, firsts = np.unique((steps.middle - dates).astype("timedelta64[m]"), return_index=True)
-    if steps.length.max() >= 23 or len(np.unique(dates)) < _FEWEST_DAYS:
+    if steps.length.max() >= 23:
         return []
-    stands_for = np.maximum(steps.hours / _days_each(steps), 1 / 60)[firsts]
+    stands_for = np.maximum(steps.hours / days_each(steps), 1 / 60)[firsts]
     sampled = steps.instant or stands_for[0] > 1.5 * steps.length[0]
     sparse = sampled and stands_for[0] >= _SPARSE_HOURS
-    if stands_for.sum() >= 23.5 and not sparse:
+    whole_days = stands_for.sum() >= 23.5 or _round_the_clock(times)
+    worth_judging = sparse if whole_days else len(np.unique(dates)) >= _FEWEST_DAYS
+    if not worth_judging:
         return []
     lengths = np.full(len(times), 1 / 60) if steps.instant else steps.length[firsts]
     shares = _shares_of_daylight(radiation, np.unique(dates), times, lengths, stands_for)
     if not shares.size:
         return []
-    if stands_for.sum() < 23.5 and shares.mean() < _DOUBTFUL_SHARE:
+    if not whole_days and shares.mean() < _DOUBTFUL_SHARE:
         return [_part_of_the_day(float(shares.mean()), len(times))]
     return [_sparse(float(stands_for[0]), float(np.abs(shares - 1).max()))] if sparse else []
 
 
-def _days_each(steps: Steps) -> Floats:
-    months = steps.middle.astype("datetime64[M]")
-    days = ((months + 1).astype("datetime64[D]") - months) / DAY
-    return np.where(steps.of_mean_days, days, 1)
+def _round_the_clock(times: np.ndarray) -> bool:
+    """Whether the times of day are even and close, and so favour no part of the day."""
+    gaps = np.diff(times, append=times[0] + DAY)
+    return bool(gaps.min() == gaps.max() <= WIDEST_SAMPLING)
 
 
 def _shares_of_daylight(
@@ -81,6 +83,6 @@ def _sparse(hours: float, error: float) -> Finding:
         "sparse_hours",
         False,
         f"one sample every {hours:g} hours stands for the time between, which biases the totals",
-        f"by up to {error:.0%} from the sun's path alone",
+        f"the sun's path alone puts them up to {error:.0%} out, and the air and clouds add to that",
         "Give every hour, or means over the whole of each step.",
     )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tiltmap.radiation import Steps
 from tiltmap.solar import sun
-from tiltmap.sources.stamps import select_steps
+from tiltmap.sources.stamps import days_each, select_steps
 from tiltmap.sources.top_of_atmosphere import (
     RADIANS_PER_HOUR,
     Floats,
@@ -67,7 +67,7 @@ class Sample:
 
     @property
     def is_mean_day(self) -> bool:
-        return self.within_day and bool(np.median(self.steps.hours / self.steps.length) > 20)
+        return bool(np.median(days_each(self.steps)) > 1)
 
     @cached_property
     def calendar_month(self) -> NDArray[np.int64]:

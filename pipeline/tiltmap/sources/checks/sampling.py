@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tiltmap.radiation import Steps
 from tiltmap.sources.checks.peek import Peek, Window
 from tiltmap.sources.checks.sample import Sample
-from tiltmap.sources.stamps import select_steps
+from tiltmap.sources.stamps import days_each, select_steps
 from tiltmap.sources.top_of_atmosphere import Floats
 
 SMALL_INPUT = 2_000_000
@@ -83,7 +83,7 @@ def sampled_runs(steps: Steps) -> list[slice]:
 def days_of_each_month(steps: Steps) -> list[slice]:
     """The steps of a few days in the middle of each month of the record."""
     edges = steps.month_runs().tolist()
-    count = max(1, round(_DAYS_A_MONTH * 24 / float(np.median(steps.hours / _days_each(steps)))))
+    count = max(1, round(_DAYS_A_MONTH * 24 / float(np.median(steps.hours / days_each(steps)))))
     starts = [max(a, (a + b - count) // 2) for a, b in pairwise(edges)]
     return [slice(a, min(a + count, end)) for a, end in zip(starts, edges[1:], strict=True)]
 
@@ -115,12 +115,6 @@ def sample_of(
     """The sample of `cells`, which are flat indices into the grid with axes `lat` and `lon`."""
     rows, columns = np.divmod(cells, len(lon))
     return Sample(steps, lat[rows], lon[columns], values)
-
-
-def _days_each(steps: Steps) -> Floats:
-    """The days that a step stands for, if it is an hour of a month's mean day; else 1."""
-    ratio = steps.hours / steps.length
-    return np.where(ratio > 20, ratio, 1)
 
 
 def _joined_within_chunks(runs: list[slice], peek: Peek) -> list[slice]:
