@@ -17,8 +17,8 @@ from benchmarks.validation.series import (
     yearly_curve,
     yearly_mean,
 )
-from tiltmap.studies.textbook import place_name
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT, MONTH_NAMES
+from tiltmap.writers.labels import coordinates_label
 
 _CENTRES = {"lat": np.arange(25.5, 40), "lon": np.arange(35.5, 50)}
 
@@ -97,4 +97,4 @@ def _spread(errors: xr.DataArray) -> str:
 
 def _peak(errors: xr.DataArray) -> str:
     cell = errors.isel(errors.argmax(["lat", "lon"]))
-    return place_name(float(cell["lat"]), float(cell["lon"]))
+    return coordinates_label(float(cell["lat"]), float(cell["lon"]))

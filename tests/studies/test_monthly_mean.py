@@ -119,3 +119,12 @@ def test_builtin_data_for_the_cities_and_for_one_place():
     assert list(cities["place"]) == list(CITIES)
     assert alone.data["ghi"].values[0] == pytest.approx(cities.values[0], rel=0.01)
     assert "3°" in alone.notes[0]
+
+
+def test_the_warnings_that_figures_print_name_no_folder(tmp_path):
+    path = tmp_path / "dim.csv"
+    rows = (f"{name},{ghi / 2.3}\n" for name, ghi in zip(MONTH_NAMES, MOSUL_GHI, strict=True))
+    path.write_text("month,ghi (MJ/m2/day)\n" + "".join(rows))
+    with pytest.warns(TiltmapWarning):
+        study = studies.monthly_mean(path, at=MOSUL)
+    assert study.warnings[0].startswith("dim.csv: the values are too low")

@@ -13,6 +13,7 @@ from tiltmap.studies import textbook
 from tiltmap.studies.published import BAGHDAD, BAGHDAD_CORRECTION
 from tiltmap.studies.textbook import Sun, cosd
 from tiltmap.vocabulary import MONTH_DAYS
+from tiltmap.writers.labels import coordinates_label
 
 LOCAL_WITHIN_DEGREES = 3.0
 """How far from Baghdad, about 330 km, its correction is used without a warning."""
@@ -72,7 +73,7 @@ def doubts(at: tuple[float, float], *, corrected: bool) -> list[str]:
     if near_baghdad(at) or not corrected:
         return []
     return [
-        f"The monthly correction is local to Baghdad, and {textbook.place_name(*at)} is far from"
+        f"The monthly correction is local to Baghdad, and {coordinates_label(*at)} is far from"
         " it. The radiation is that of Baghdad's air; --uncorrected leaves the correction out."
     ]
 

@@ -12,8 +12,8 @@ from tiltmap.settings.reading import HOME_BBOX
 from tiltmap.studies.local_time import Dates, LocalRecord
 from tiltmap.studies.published import BAGHDAD
 from tiltmap.studies.settings import HourlySettings
-from tiltmap.studies.textbook import place_name
 from tiltmap.vocabulary import MONTH_NAMES
+from tiltmap.writers.labels import coordinates_label
 
 PAPER_MERIDIAN = 44.0
 MAX_CELLS = 1_500_000
@@ -85,8 +85,8 @@ def _site(grid: Grid, at: tuple[float, float] | None) -> tuple[float, float]:
         return lat, grid.unwrap(lon)
     if at:
         raise InputError(
-            f"--at {place_name(*at)} is outside the map, which runs from"
-            f" {place_name(south, west)} to {place_name(north, east)}."
+            f"--at {coordinates_label(*at)} is outside the map, which runs from"
+            f" {coordinates_label(south, west)} to {coordinates_label(north, east)}."
         )
     return float(grid.lat[len(grid.lat) // 2]), float(grid.lon[len(grid.lon) // 2])
 

@@ -12,9 +12,10 @@ from tiltmap.settings.search import SearchSettings
 from tiltmap.studies.hourly_case import Case, choose_case
 from tiltmap.studies.report import DEGREE, FLUX, PERCENT, Column, Study, Table
 from tiltmap.studies.settings import HourlySettings, with_reading
-from tiltmap.studies.textbook import cosd, place_name
+from tiltmap.studies.textbook import cosd
 from tiltmap.vocabulary import MONTH_NAMES, SKIES
-from tiltmap.writers.labels import source_sentence
+from tiltmap.writers.labels import coordinates_label, source_sentence
+from tiltmap.writers.privacy import without_folders
 
 _QUANTITIES = {
     "poa": ("W m-2", "Irradiance on the best plane"),
@@ -47,9 +48,9 @@ def hourly(source: Any = None, **settings: Any) -> Study:
     data = xr.merge([maps, _named("section", _sections(case, search)), _named("noon", noon)])
     means = _map_means(maps)
     first, last = chosen.hours
-    attrs = case.record.radiation.attrs
+    attrs = without_folders(case.record.radiation).attrs
     data.attrs = attrs | {
-        "site": place_name(*site),
+        "site": coordinates_label(*site),
         "meridian": float(maps["lon"][case.column]),
         "utc_offset": case.record.utc_offset,
         "when": f"{first}:00 to {last}:00 (UTC{case.record.utc_offset:+g}) on day {chosen.day}",
@@ -92,7 +93,7 @@ def _site_cell(case: Case, maps: xr.Dataset, *, named: bool) -> dict[str, list[i
     filled = maps["ghi"].notnull().any("month")
     cell: Any = (distance if named else distance.where(filled)).argmin(["lat", "lon"])
     if not filled.isel(cell):
-        raise InputError(f"The input has no values at --at {place_name(*case.site)}.")
+        raise InputError(f"The input has no values at --at {coordinates_label(*case.site)}.")
     return {axis: [int(index)] for axis, index in cell.items()}
 
 

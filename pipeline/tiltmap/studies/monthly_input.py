@@ -11,13 +11,14 @@ from tiltmap.errors import InputError
 from tiltmap.geography.grid import Grid
 from tiltmap.radiation import Steps
 from tiltmap.sources.units import flux_factor
-from tiltmap.studies import liu_jordan, textbook
+from tiltmap.studies import liu_jordan
 from tiltmap.studies.comparison import Array
 from tiltmap.studies.liu_jordan import MJ_PER_DAY_PER_WATT
 from tiltmap.studies.published import CITIES
 from tiltmap.studies.settings import MonthlyMeanSettings
 from tiltmap.vocabulary import DEFAULT_ALBEDO, KWH_PER_DAY_PER_WATT
-from tiltmap.writers.labels import source_sentence
+from tiltmap.writers.labels import coordinates_label, source_sentence
+from tiltmap.writers.privacy import without_folders
 
 MAX_PLACES = 50
 SAME_CITY_DEGREES = 0.2
@@ -85,6 +86,7 @@ def _from_values(values: Array, at: tuple[float, float], units: str | None) -> I
 
 def _from_radiation(source: Any, at: tuple[float, float] | None, reading: dict[str, Any]) -> Input:
     radiation = tiltmap.open_radiation(source, **({"at": at} if at else {}), **reading)
+    radiation = without_folders(radiation)
     grid = Grid.of(radiation)
     places = [
         Place(name, lat, lon, _monthly_ghi(radiation.sel(lat=[lat], lon=[lon], method="nearest")))
@@ -126,7 +128,7 @@ def _monthly_ghi(cell: xr.Dataset) -> Array:
 
 
 def _name(lat: float, lon: float) -> str:
-    return _city_at(lat, lon) or textbook.place_name(lat, lon)
+    return _city_at(lat, lon) or coordinates_label(lat, lon)
 
 
 def _city_at(lat: float, lon: float) -> str | None:

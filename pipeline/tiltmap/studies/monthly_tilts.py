@@ -15,6 +15,7 @@ from tiltmap.studies.published import CITIES
 from tiltmap.studies.report import DAILY, DEGREE, PERCENT, Column, Study, Table, warn
 from tiltmap.studies.settings import MonthlyMeanSettings, with_reading
 from tiltmap.vocabulary import DEFAULT_SEASONS, MONTH_NAMES
+from tiltmap.writers.labels import coordinates_label
 
 POLAR_CIRCLE = 66.5
 ERBS_CLEARNESS = (0.3, 0.8)
@@ -35,7 +36,7 @@ def monthly_mean(source: Any = None, **settings: Any) -> Study:
     """
     chosen, reading = with_reading(MonthlyMeanSettings, settings)
     if chosen.at:
-        _check_latitude(textbook.place_name(*chosen.at), chosen.at[0])
+        _check_latitude(coordinates_label(*chosen.at), chosen.at[0])
     places, notes, input_doubts, credit = read_input(source, chosen, dict(reading))
     split = pd.concat(map(_split, places))
     collectors: list[Collect] = [

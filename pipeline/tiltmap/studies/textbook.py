@@ -89,9 +89,3 @@ def ground_light(ghi: Values, tilt: Values, albedo: float) -> Values:
 
 def _open_views(tilt: Values) -> Views:
     return view_factors(cosd(tilt), sind(tilt), 0.0)
-
-
-def place_name(lat: float, lon: float) -> str:
-    lon = lon - 360 if lon > 180 else lon
-    north, east = "N" if lat >= 0 else "S", "E" if lon >= 0 else "W"
-    return f"{round(abs(lat), 3):g}°{north} {round(abs(lon), 3):g}°{east}"

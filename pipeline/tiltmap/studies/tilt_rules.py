@@ -14,6 +14,7 @@ from tiltmap.studies.report import DAILY, DEGREE, PERCENT, Column, Study, Table,
 from tiltmap.studies.settings import ClearDaySettings
 from tiltmap.studies.textbook import MEAN_DAYS
 from tiltmap.vocabulary import MONTH_NAMES
+from tiltmap.writers.labels import coordinates_label
 
 RULES = {"noon": "Noon", "active": "Active", "daylight": "Daylight"}
 """The paper's models 1, 2 and 3."""
@@ -41,7 +42,7 @@ def clear_day(**settings: Any) -> Study:
     names = pd.Series(np.take(list(RULES), winners)).where(np.isfinite(winning_tilts))
     return Study(
         "clear-day",
-        f"Clear-day tilt rules at {textbook.place_name(*chosen.at)}",
+        f"Clear-day tilt rules at {coordinates_label(*chosen.at)}",
         {
             "rules": _rules_table(periods[:12].assign(chosen=names)),
             "tilts": _tilts_table(periods),

@@ -14,6 +14,7 @@ from tiltmap.studies.report import CELSIUS, DEGREE, FLUX, PERCENT, Column, Study
 from tiltmap.studies.settings import TrackerSettings
 from tiltmap.studies.tank import simulate
 from tiltmap.vocabulary import MONTH_NAMES
+from tiltmap.writers.labels import coordinates_label
 
 MOUNTS = ("fixed", "tracking")
 
@@ -51,7 +52,7 @@ def tracker(**settings: Any) -> Study:
         notes.append("Efficiency passes 100% where air that is warmer than the tank heats it too.")
     return Study(
         "tracker",
-        f"Fixed and tracking collector at {textbook.place_name(*system.at)}, {date}",
+        f"Fixed and tracking collector at {coordinates_label(*system.at)}, {date}",
         {**_step_tables(data), "totals": _totals(data, system)},
         data,
         system.model_dump(mode="json"),

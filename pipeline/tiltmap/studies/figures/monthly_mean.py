@@ -10,9 +10,9 @@ from tiltmap.studies.figures.sheet import COLOURS, MONTHS, label, sheet
 from tiltmap.studies.figures.tilt_curves import plot_tilt_curves
 from tiltmap.studies.monthly_tilts import RULES
 from tiltmap.studies.report import DAILY, Study
-from tiltmap.studies.textbook import place_name
 from tiltmap.vocabulary import DEFAULT_SEASONS
 from tiltmap.writers.figures.style import INK, MUTED
+from tiltmap.writers.labels import coordinates_label
 from tiltmap.writers.names import file_name_parts
 
 _METHOD = "Liu and Jordan's monthly-mean method."
@@ -37,7 +37,7 @@ def draw(study: Study, folder: Path) -> None:
 
 def _draw_place(study: Study, path: Path, place: xr.Dataset, table: pd.DataFrame) -> None:
     title = f"Monthly-mean tilts for {place['place'].item()}"
-    where = place_name(float(place["lat"]), float(place["lon"]))
+    where = coordinates_label(float(place["lat"]), float(place["lon"]))
     subtitle = f"{_METHOD} The place is at {where}. A dot on a curve marks its maximum."
     with sheet(path, study, title, subtitle, 2, 2) as (split, tilts, first_half, second_half):
         for name, words in {"ghi": "Global", "bhi": "Beam", "dhi": "Diffuse"}.items():
