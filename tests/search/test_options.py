@@ -109,6 +109,14 @@ def test_a_kind_of_day_that_never_comes_has_no_result(lit):
     np.testing.assert_allclose(ours["sky_share"].sel(sky=list(SKIES)[:3]).sum("sky"), 1, rtol=1e-6)
 
 
+def test_overcast_days_known_by_their_global_alone_stay_nearly_flat():
+    weather = typical_year("greensboro")
+    options = {"classify_days": True, "sky": "cloudy"}
+    hourly = solve(radiation_of(weather), **options)
+    daily = solve(radiation_of(weather, ["ghi"], "D"), **options)
+    assert daily["tilt_annual"] == pytest.approx(float(hourly["tilt_annual"]), abs=3)
+
+
 def test_monthly_means_cannot_be_sorted_into_days(lit):
     with pytest.raises(InputError, match="--classify-days needs single days"):
         tiltmap.optimize(radiation_of(lit[0], step="MS"), classify_days=True)

@@ -1,8 +1,8 @@
 """Diffuse radiation for a month of daily values that come without it.
 
 Erbs' daily correlation takes a clear day under a low sun for a cloudy one, and his monthly one
-tends to err the other way. The days start from the first, and are moved so that the month's total
-is the mean of the two. Days of mixed light move most, and an overcast one gains no beam.
+tends to err the other way. The days are shaped by the first, and scaled so that the month's total
+is the mean of the two. That serves the month's sum only: an overcast day may gain some beam.
 """
 
 from dataclasses import replace
@@ -50,25 +50,20 @@ def with_daily_diffuse(block: Block) -> Block:
 @kernel
 def _estimate(ghi: Floats, rows: Indices, extraterrestrial: Doubles, sunsets: Doubles) -> Floats:
     """`ghi` is (day, cell). `extraterrestrial` and `sunsets` are (row, day)."""
-    diffuse, mixed = ghi.copy(), np.empty(len(ghi))
+    diffuse = ghi.copy()
     for cell in range(ghi.shape[1]):
         row, days = rows[cell], 0
         received = possible = by_days = sunset = 0.0
         for day in range(len(ghi)):
             total, top = ghi[day, cell], extraterrestrial[row, day]
-            mixed[day] = 0.0
             if total >= 0 and top > 0:
-                share = erbs_daily(total / top, sunsets[row, day])
-                diffuse[day, cell], mixed[day] = total * share, total * share * (1 - share)
+                diffuse[day, cell] *= erbs_daily(total / top, sunsets[row, day])
                 received += total
                 possible += top
-                by_days += total * share
+                by_days += diffuse[day, cell]
                 sunset += sunsets[row, day]
                 days += 1
-        if days >= FEWEST_DAYS and mixed.sum() > 0:
+        if days >= FEWEST_DAYS and by_days > 0:
             by_month = received * erbs_monthly(received / possible, sunset / days)
-            # Within ±1, every day's diffuse stays between 0 and its global.
-            move = min(max((by_month - by_days) / 2 / mixed.sum(), -1.0), 1.0)
-            for day in range(len(ghi)):
-                diffuse[day, cell] += move * mixed[day]
+            diffuse[:, cell] *= (1 + by_month / by_days) / 2
     return diffuse

@@ -67,10 +67,10 @@ def sum_month(
 ) -> MonthSums:
     """`days` holds the single days to classify, if `block` is monthly and its source has them."""
     sums = MonthSums.empty(planes, settings)
-    block = with_daily_diffuse(block)
-    days = block if days is None else with_daily_diffuse(days)
     mirrored = settings.azimuth in (None, 0, 180, 360)
-    for values, totals, sky_rows in _passes(block, days, sums, settings):
+    for values, totals, sky_rows in _passes(
+        with_daily_diffuse(block), days or block, sums, settings
+    ):
         for batch in batches(values, totals, mirrored=mirrored):
             add_batch(sums, batch, sky_rows, planes, settings)
         refuse_impossible(block, sums.totals)
