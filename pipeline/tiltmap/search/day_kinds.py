@@ -82,7 +82,7 @@ def _classify_row(
     for at, column in np.ndindex(steps, columns):
         if not np.isnan(ghi[at, column]):
             day = days[at, column]
-            received[day, column] += hours[at] * max(ghi[at, column], 0.0)
+            received[day, column] += hours[at] * np.maximum(ghi[at, column], 0.0)
             possible[day, column] += hours[at] * extraterrestrial[at, column]
             seen[day, column] += daylight[at, column]
     kinds = np.full((steps, columns), NO_KIND, np.uint8)
