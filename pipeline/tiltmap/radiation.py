@@ -86,7 +86,8 @@ class Steps:
     @property
     def of_mean_days(self) -> NDArray[np.bool_]:
         """Whether each step is an hour of a month's mean day, standing for all the month's days."""
-        return self.hours >= 27 * self.length
+        # A minute sampled every hour also stands for many times its length, but for few hours.
+        return (self.hours >= 27 * self.length) & (self.hours > 6)
 
     @property
     def year_month(self) -> NDArray[np.datetime64]:

@@ -88,6 +88,6 @@ def _about_mounting(settings: SearchSettings) -> Iterator[str]:
         yield f"The one-axis tracker turns up to {limit:g}° about a level north-south axis."
     if settings.trackers and settings.gcr:
         yield (
-            "It backtracks. Compare fixed rows with gain_one_axis_rows, which also loses the sky"
-            " and ground that the next row hides. The two-axis tracker stands alone."
+            "It backtracks. Compare fixed rows with the one-axis gain that also loses the sky and"
+            " ground hidden by the next row. The two-axis tracker stands alone."
         )

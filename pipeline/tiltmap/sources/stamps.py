@@ -199,9 +199,7 @@ def mean_day_steps(
 
 def days_each(steps: Steps) -> NDArray[np.float64]:
     """The days that a step stands for, if it is an hour of a month's mean day; else 1."""
-    # A minute sampled every hour also stands for many times its length.
-    of_mean_days = steps.of_mean_days & (steps.hours > WIDEST_SAMPLING / HOUR)
-    return np.where(of_mean_days, month_steps(steps.middle).length / 24, 1)
+    return np.where(steps.of_mean_days, month_steps(steps.middle).length / 24, 1)
 
 
 def refuse_step(step: np.timedelta64) -> NoReturn:
