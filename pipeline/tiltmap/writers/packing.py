@@ -1,18 +1,21 @@
 """Fills the variables of a NetCDF file, compressing on every core.
 
 The NetCDF library compresses under one lock, which would leave a big result to a single core.
+ISA-L writes the same deflate format as zlib, several times faster and about a tenth larger.
 """
 
-import zlib
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, product
 from pathlib import Path
 from typing import Any
 
-import dask
 import dask.array as da
 import h5py
 import numpy as np
+from dask import threaded
+from dask.optimization import cull
+from dask.task_spec import Task, TaskRef
+from isal import isal_zlib
 
 LEVEL = 1
 FILTERS = {"zlib": True, "complevel": LEVEL, "shuffle": True}
@@ -21,13 +24,17 @@ FILTERS = {"zlib": True, "complevel": LEVEL, "shuffle": True}
 
 def fill_variables(path: Path, arrays: Mapping[str, da.Array]) -> None:
     """Each block of `arrays` must be made of whole chunks of the file, but at the far edges."""
+    graph: dict[Any, Any] = {}
+    stores = []
     with h5py.File(path, "r+") as file:
-        tasks = [
-            dask.delayed(_store)(block, file[name].id, file[name].chunks, corner)
-            for name, array in arrays.items()
-            for block, corner in zip(array.to_delayed().flat, _corners(array), strict=True)
-        ]
-        dask.compute(*tasks, scheduler="threads")
+        for name, array in arrays.items():
+            graph.update(array.dask)
+            target = file[name].id, file[name].chunks
+            for index, corner in zip(np.ndindex(array.numblocks), _corners(array), strict=True):
+                key = f"store-{name}", *index
+                graph[key] = Task(key, _store, TaskRef((array.name, *index)), *target, corner)
+                stores.append(key)
+        threaded.get(cull(graph, stores)[0], stores)
 
 
 def _corners(array: da.Array) -> Iterator[tuple[int, ...]]:
@@ -45,4 +52,5 @@ def _pack(values: np.ndarray, shape: tuple[int, ...], dtype: np.dtype[Any]) -> b
     """HDF5's shuffle and deflate. A chunk at the edge is stored at full size."""
     chunk = np.zeros(shape, dtype)
     chunk[tuple(map(slice, values.shape))] = values
-    return zlib.compress(chunk.view(np.uint8).reshape(-1, dtype.itemsize).T.copy().data, LEVEL)
+    shuffled = chunk.view(np.uint8).reshape(-1, dtype.itemsize).T.tobytes()
+    return isal_zlib.compress(shuffled, LEVEL)
