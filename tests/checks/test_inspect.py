@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from rich.console import Console
 
 from support.sunlight import late, means, typical_year
 
@@ -46,6 +47,14 @@ def test_two_days_of_era5(cli):
         "nothing is at odds with the sun",
     ):
         assert words in text
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_a_long_path_is_printed_whole(terminal, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(Console, "is_terminal", terminal)
+    monkeypatch.setenv("COLUMNS", "60")
+    path = write_station(typical_year("greensboro"), tmp_path / f"{'long-' * 20}name.csv")
+    assert str(path) in cli("inspect", path, *STATION, "--clock", "UTC").out
 
 
 def test_json_has_each_months_coverage_and_mean(cli):

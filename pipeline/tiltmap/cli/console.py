@@ -1,7 +1,26 @@
 """Where the command line writes: results to standard output, all else to standard error."""
 
+import textwrap
+
 from rich.console import Console
+
+_WIDEST = 100
 
 # Names from users' files are printed, so nothing may be read as markup.
 results = Console(markup=False, highlight=False, emoji=False)
 messages = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def wrapped(text: str, first: str = "") -> str:
+    """`text` hanging after `first`, broken only at spaces so that a path can be copied."""
+    # A log keeps each sentence on one line, where it can be searched for.
+    if not results.is_terminal:
+        return first + text
+    return textwrap.fill(
+        text,
+        min(results.width, _WIDEST),
+        initial_indent=first,
+        subsequent_indent=" " * len(first),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

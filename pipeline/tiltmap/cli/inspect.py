@@ -7,8 +7,9 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from rich.table import Table
+from rich.text import Text
 
-from tiltmap.cli.console import results
+from tiltmap.cli.console import results, wrapped
 from tiltmap.cli.options import AsJson, Config, Inputs, flags_for
 from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.settings.config import make_job
@@ -23,6 +24,7 @@ EXAMPLES = (
     "tiltmap inspect station.csv --at 33.3 44.4 --units W/m2 --clock +03:00 --time-label end --json"
 )
 _INPUTS_SHOWN = 6
+_HEADING_WIDTH = 11
 
 
 @flags_for(ReadSettings)
@@ -49,13 +51,11 @@ def inspect(
 
 
 def _show(report: "Inspection") -> None:
-    facts = Table.grid(padding=(0, 2))
-    facts.add_column(style="bold", no_wrap=True)
-    facts.add_column(overflow="fold")
     for heading, lines in _facts(report):
-        if any(lines):
-            facts.add_row(heading, "\n".join(lines))
-    results.print(facts)
+        for number, line in enumerate(filter(None, lines)):
+            text = Text(wrapped(line, ("" if number else heading).ljust(_HEADING_WIDTH)))
+            text.stylize("bold", 0, _HEADING_WIDTH)
+            results.print(text, soft_wrap=True)
     results.print()
     results.print(_months(report))
 

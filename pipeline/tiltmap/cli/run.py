@@ -1,6 +1,5 @@
 """`tiltmap run`."""
 
-import sys
 from typing import Any
 
 from tiltmap.cli.console import results
@@ -12,7 +11,6 @@ from tiltmap.settings.reading import ReadSettings
 from tiltmap.settings.search import SearchSettings
 from tiltmap.settings.writing import WriteSettings
 
-_WIDEST = 100
 EXAMPLES = (
     "Examples:\n\ntiltmap run\n\ntiltmap run --country Iraq --out iraq\n\n"
     "tiltmap run era5_*.nc --bbox 35 25 50 40 --formats netcdf,png\n\n"
@@ -38,8 +36,6 @@ def _carry_out(job: Job) -> str:
     from tiltmap.search.optimize import optimize_with
     from tiltmap.sources.opening import open_with
 
-    # A log keeps each sentence on one line, where it can be searched for.
-    width = min(results.width, _WIDEST) if results.is_terminal else sys.maxsize
     overlays = read_overlays(job.writing, job.reading.encoding)
     with claim(job.writing.out) as folder, shown_progress() as progress:
         progress.step("Reading the input", 0)
@@ -48,4 +44,4 @@ def _carry_out(job: Job) -> str:
         progress.step("Reading the input", 1)
         run = Run(folder, overlays, job.writing, job.computing, progress)
         with run.written(result) as (files, values):
-            return summary(values, folder.path, files, width)
+            return summary(values, folder.path, files)

@@ -1,7 +1,6 @@
 """What `tiltmap run` prints at the end."""
 
 import json
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 import xarray as xr
 from rich.filesize import decimal
 
+from tiltmap.cli.console import wrapped
 from tiltmap.writers.labels import facing_sentence, source_sentence
 
 _RANGES = {
@@ -23,17 +23,7 @@ _RANGES = {
 }
 
 
-def summary(result: xr.Dataset, folder: Path, files: list[Path], width: int) -> str:
-    def wrapped(text: str, first: str = "") -> str:
-        return textwrap.fill(
-            text,
-            width,
-            initial_indent=first,
-            subsequent_indent=" " * len(first),
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-
+def summary(result: xr.Dataset, folder: Path, files: list[Path]) -> str:
     lines = [wrapped(source_sentence(result.attrs)), wrapped(_extent(result))]
     for heading in ("assumptions", "warnings"):
         if items := result.attrs.get(heading, "").splitlines():
