@@ -105,7 +105,12 @@ def _tile_tasks(
         added = Task((f"add-{name}", *position, number), add_months, running, summed.ref())
         tasks += [summed, added]
         running = added.ref()
-    return [*tasks, Task(key, tile.finish, running)]
+    # A task for each strip, or all workers but one would idle while a lone tile is finished.
+    strips = [
+        Task((f"finish-{name}", *position, number), partial(tile.finish, cells), running)
+        for number, cells in enumerate(tile.strips)
+    ]
+    return [*tasks, *strips, Task(key, tile.join, List(*(strip.ref() for strip in strips)))]
 
 
 def _parts(

@@ -55,17 +55,18 @@ class Tile(NamedTuple):
     longitudes: Doubles
     """In radians, as `latitudes` is."""
 
+    @property
+    def strips(self) -> list[slice]:
+        count = len(self.latitudes) * len(self.longitudes)
+        return [slice(first, first + STRIP_CELLS) for first in range(0, count, STRIP_CELLS)]
+
     def sum_piece(self, piece: Piece, arrays: Arrays) -> list[tuple[int, MonthSums]]:
         return list(self._month_sums(piece, arrays, self._places(slice(None))))
 
-    def finish(self, months: Mapping[int, MonthSums]) -> Answers:
-        """The answers from the sums of the whole record."""
-
-        def answer(cells: slice) -> Answers:
-            groups = slice(cells.start // LANES, cells.stop // LANES)
-            return self._answer(months, groups, self._places(cells))
-
-        return self._by_strips(answer)
+    def finish(self, cells: slice, months: Mapping[int, MonthSums]) -> Answers:
+        """One strip's answers, from the tile's sums of the whole record."""
+        groups = slice(cells.start // LANES, cells.stop // LANES)
+        return self._answer(months, groups, self._places(cells))
 
     def search_whole(self, piece: Piece, arrays: Arrays) -> Answers:
         """The answers from a record in one piece, with only one strip's curves alive at a time."""
@@ -75,7 +76,18 @@ class Tile(NamedTuple):
             months = add_months({}, self._month_sums(piece, part, places))
             return self._answer(months, slice(None), places)
 
-        return self._by_strips(answer)
+        return self.join(map(answer, self.strips))
+
+    def join(self, strips: Iterable[Answers]) -> Answers:
+        """Join the strips' answers, from (..., group, lane) to (..., lat, lon)."""
+        shape = len(self.latitudes), len(self.longitudes)
+        count, whole = shape[0] * shape[1], {}
+        for cells, answers in zip(self.strips, strips, strict=True):
+            for name, values in answers.items():
+                if name not in whole:
+                    whole[name] = np.empty((*values.shape[:-2], count), np.float32)
+                whole[name][..., cells] = by_cell(values)[..., : count - cells.start]
+        return {name: values.reshape(values.shape[:-1] + shape) for name, values in whole.items()}
 
     def _month_sums(
         self, piece: Piece, arrays: Arrays, places: Places
@@ -100,20 +112,6 @@ class Tile(NamedTuple):
 
     def _places(self, cells: slice) -> Places:
         return Places.of(self.latitudes, self.longitudes, cells)
-
-    def _by_strips(self, answer: Callable[[slice], Answers]) -> Answers:
-        """Join the strips' answers, from (..., group, lane) to (..., lat, lon)."""
-        shape = len(self.latitudes), len(self.longitudes)
-        count, whole = shape[0] * shape[1], {}
-        for first in range(0, count, STRIP_CELLS):
-            cells = slice(first, first + STRIP_CELLS)
-            for name, values in answer(cells).items():
-                if name not in whole:
-                    whole[name] = np.empty((*values.shape[:-2], count), np.float32)
-                whole[name][..., cells] = values.reshape(*values.shape[:-2], -1)[
-                    ..., : count - first
-                ]
-        return {name: values.reshape(values.shape[:-1] + shape) for name, values in whole.items()}
 
 
 def make_block(arrays: Arrays, steps: slice, timeline: Timeline, places: Places) -> Block:
@@ -151,5 +149,5 @@ def month_albedo(arrays: Arrays, month: int) -> Doubles:
 
 
 def by_cell(array: np.ndarray) -> np.ndarray:
-    """From (..., lat, lon) to (..., cell)."""
+    """From (..., lat, lon) or (..., group, lane) to (..., cell)."""
     return array.reshape(*array.shape[:-2], -1)
