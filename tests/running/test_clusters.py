@@ -27,7 +27,9 @@ from support.running import (
 )
 from tiltmap.errors import TiltmapError
 from tiltmap.running import clusters
+from tiltmap.running.filling import fill
 from tiltmap.running.schedulers import computing
+from tiltmap.running.tiles import TileStore, tiled
 from tiltmap.settings.computing import ComputeSettings
 
 
@@ -111,6 +113,19 @@ def test_the_callers_client_computes_and_stays_open(address, probe, out):
             writing.result()
         assert [held] == list(client.run(os.getpid).values())
     assert_same_values(out, make_result())
+
+
+def test_progress_moves_within_a_single_tile(address, probe, tmp_path):
+    arrays, shares = tiled(probe.result().chunk(lat=-1, lon=-1)), [0]
+    store = TileStore.open(tmp_path / "tiles", arrays, "token")
+    probe.hold()
+    with computing(ComputeSettings(scheduler=address)) as workers, ThreadPoolExecutor() as pool:
+        filling = pool.submit(fill, store, arrays, [(0, 0)], workers, shares.append)
+        wait_until(lambda: shares[-1] > 0)
+        assert (shares[-1] < 1, store.missing()) == (True, [(0, 0)])
+        probe.release()
+        filling.result()
+    assert (shares, shares[-1], store.missing()) == (sorted(shares), 1, [])
 
 
 def test_other_commands_compute_on_the_workers(address, probe):

@@ -25,13 +25,15 @@ def fill(
     workers: "Workers | None",
     report: Callable[[float], None],
 ) -> None:
-    """Compute and save `tiles`, and `report` the share that is done along the way."""
+    """Compute and save `tiles`, and `report` the share that is done along the way.
+
+    The share counts tasks, as decades of a small area are one tile.
+    """
     if workers:
         _fill_from_cluster(store, arrays, tiles, workers, report)
         return
     saves = _by_tile(partial(_save, store), arrays, tiles, "save-tile")
 
-    # By tasks and not by tiles, as decades of a small area are one tile.
     def after_task(key: Any, value: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
         left = sum(len(state[kind]) for kind in ("waiting", "ready", "running"))
         report(len(state["finished"]) / (len(state["finished"]) + left))
@@ -48,15 +50,28 @@ def _fill_from_cluster(
     report: Callable[[float], None],
 ) -> None:
     """Tiles come back to be saved here, as a worker may not see the output folder."""
+    from distributed.utils import key_split_group
+
     bundles = _by_tile(_bundle, arrays, tiles, "tile")
     tile_of = dict(zip(bundles.__dask_keys__(), tiles, strict=True))
     graph = bundles.__dask_optimize__(bundles.dask, list(tile_of))
     futures = workers.client.get(graph, list(tile_of), sync=False)
+    groups, furthest = set(map(key_split_group, graph)), 0.0
+
+    def advance(share: float) -> None:
+        nonlocal furthest
+        report(furthest := max(furthest, share))
+
+    def count_tasks() -> None:
+        # The count is also 0 before the scheduler has taken the graph in.
+        if left := workers.tasks_left(groups):
+            advance(1 - left / len(graph))
+
     try:
-        for done, future in enumerate(workers.finished(futures), 1):
+        for done, future in enumerate(workers.finished(futures, count_tasks), 1):
             store.save(tile_of[future.key], future.result())
             future.release()
-            report(done / len(tiles))
+            advance(done / len(tiles))
     finally:
         # The caller's own client lives on, and must not go on computing after a failure.
         for future in futures:

@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from dask.core import flatten
-from distributed import Client, Future, KilledWorker
+from distributed import Client, Future, KilledWorker, Scheduler
 from distributed.comm import CommClosedError
 
 from tiltmap._version import __version__
@@ -21,6 +21,7 @@ from tiltmap.running.progress import Progress
 POLL_SECONDS = 1.0
 LONGEST_QUEUE_POLL_SECONDS = 60.0
 _RESUME = "The same command resumes from the finished tiles."
+_UNFINISHED: tuple[Any, ...] = ("waiting", "queued", "no-worker", "processing")
 # Asked with the standard library alone, so that it works where tiltmap cannot be imported.
 _ASK_VERSION = (pkgutil.resolve_name, "tiltmap:__version__")
 
@@ -66,8 +67,13 @@ class Workers:
         self._wait(list(flatten([futures])))
         return self.client.gather(futures)
 
-    def finished(self, futures: Sequence[Future]) -> Iterator[Future]:
-        """Each future as it ends, once every worker that may have had a hand in it is checked."""
+    def finished(
+        self, futures: Sequence[Future], meanwhile: Callable[[], None] = lambda: None
+    ) -> Iterator[Future]:
+        """Each future as it ends, once every worker that may have had a hand in it is checked.
+
+        `meanwhile` is called now and then while none ends.
+        """
         ended: SimpleQueue[Future] = SimpleQueue()
         for future in futures:
             future.add_done_callback(ended.put)
@@ -77,6 +83,7 @@ class Workers:
                 future = ended.get(timeout=POLL_SECONDS)
             except Empty:
                 self._check_workers()
+                meanwhile()
                 continue
             self._check_workers()
             if future.status == "lost":
@@ -88,6 +95,10 @@ class Workers:
                 future.result()
             left -= 1
             yield future
+
+    def tasks_left(self, groups: set[str]) -> int:
+        """The tasks of these groups that the scheduler has yet to see done."""
+        return self.client.run_on_scheduler(_count_unfinished, groups)
 
     def _wait(self, futures: Sequence[Future]) -> None:
         for _ in self.finished(futures):
@@ -152,6 +163,11 @@ class Workers:
                 f"The worker {address} cannot see the input {name}. Put it on storage that every"
                 " machine mounts at the same path."
             )
+
+
+def _count_unfinished(groups: set[str], dask_scheduler: Scheduler) -> int:
+    known = dask_scheduler.task_groups
+    return sum(known[name].states[state] for name in groups & known.keys() for state in _UNFINISHED)
 
 
 def _check_version(who: str, version: str | Exception) -> None:
