@@ -2,6 +2,7 @@
 
 import logging
 import os
+import platform
 import socket
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def scheduler_alone():
 
 
 @contextmanager
-def worker(cluster, cwd=None, path=""):
+def worker(cluster, cwd=None, path="", **environment):
     """A worker as a user starts one. `path` comes first among the places that it imports from."""
     command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
     options = ["--no-nanny", "--nthreads=1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -52,7 +53,7 @@ def worker(cluster, cwd=None, path=""):
     process = subprocess.Popen(
         [*command, *options, "--host=127.0.0.1"],
         cwd=cwd,
-        env=ENVIRONMENT | {"PYTHONPATH": places},
+        env=ENVIRONMENT | environment | {"PYTHONPATH": places},
         stderr=subprocess.DEVNULL,
     )
     try:
@@ -126,6 +127,26 @@ def test_progress_moves_within_a_single_tile(address, probe, tmp_path):
         probe.release()
         filling.result()
     assert (shares, shares[-1], store.missing()) == (sorted(shares), 1, [])
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+def test_a_worker_reuses_freed_memory_in_spite_of_dasks_setting():
+    def page_faults():
+        import resource
+
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
+        for _ in range(100):
+            bytearray(1_000_000)
+        return resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before
+
+    with (
+        scheduler_alone() as cluster,
+        worker(cluster, MALLOC_TRIM_THRESHOLD_="65536"),
+        Client(cluster, set_as_default=False) as client,
+    ):
+        before = client.submit(page_faults, pure=False).result()
+        with computing(ComputeSettings(scheduler=cluster.scheduler_address)):
+            assert client.submit(page_faults, pure=False).result() <= before / 10
 
 
 def test_other_commands_compute_on_the_workers(address, probe):

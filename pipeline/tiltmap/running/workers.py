@@ -16,6 +16,7 @@ from distributed.comm import CommClosedError
 
 from tiltmap._version import __version__
 from tiltmap.errors import InputError, TiltmapError
+from tiltmap.running.allocator import reuse_freed_memory
 from tiltmap.running.progress import Progress
 
 POLL_SECONDS = 1.0
@@ -117,6 +118,7 @@ class Workers:
         present = self.client.nthreads()
         if new := [address for address in present if address not in self._checked]:
             self._check_new(new)
+            self._ask(new, reuse_freed_memory)
             self._progress.note(f"Workers: {len(present)}. Threads: {sum(present.values())}.")
         if present:
             self._idle_since = None
