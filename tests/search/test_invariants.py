@@ -134,6 +134,10 @@ def test_every_change_of_input_or_setting_renames_the_result(patchy):
     assert len({name(), *others}) == 6
 
 
+def all_kernels():
+    return [item for item in gc.get_objects() if issubclass(type(item), Dispatcher)]
+
+
 @pytest.mark.parametrize("unit", "hDM")
 def test_each_cached_kernel_has_one_signature(unit):
     radiation = weather(3, unit, [10, 50], np.arange(20.0)).astype(float)
@@ -143,10 +147,19 @@ def test_each_cached_kernel_has_one_signature(unit):
     solve(radiation.isel(lat=0, lon=0), sky="clear", trackers=True)
     solve(radiation, classify_days=unit != "M", trackers=True, gcr=0.5, azimuth=180, max_tilt=80)
     irradiance_at(radiation, np.array(["2001-06-01T12"], "datetime64[s]"), SearchSettings())
-    kernels = [item for item in gc.get_objects() if issubclass(type(item), Dispatcher)]
-    cached = [kernel for kernel in kernels if code_digest() in kernel.py_func.__qualname__]
+    cached = [kernel for kernel in all_kernels() if code_digest() in kernel.py_func.__qualname__]
     assert len(cached) > 10
     assert [kernel for kernel in cached if len(kernel.signatures) > 1] == []
+
+
+def test_no_kernel_makes_an_array_of_records():
+    """Numba would free it under the records, and the damage would show only now and then."""
+    solve(weather(3, "M", [10], [20]), trackers=True)
+    functions = [kernel.py_func for kernel in all_kernels() if "tiltmap" in kernel.__module__]
+    assert len(functions) > 10
+    for function in functions:
+        named = [function.__globals__.get(name) for name in function.__code__.co_names]
+        assert not [kind for kind in named if isinstance(kind, np.dtype) and kind.names], function
 
 
 def test_data_that_has_not_been_opened_is_refused():

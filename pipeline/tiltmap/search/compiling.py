@@ -21,6 +21,9 @@ def kernel(function: _Function, variant: str = "") -> _Function:
 
     Call a kernel with one set of types only. Numba numbers a function's cache files without a lock,
     so two workers that compiled different types at once could each load the other's code.
+
+    Arrays of records come from the caller. A record does not keep its array alive, so Numba would
+    free one made in the kernel while its records are still being written.
     """
     # Numba names a cache file after the function, and notices edits to that function's file only.
     function.__qualname__ += f"_{variant}{code_digest()}{_processor_digest()}"

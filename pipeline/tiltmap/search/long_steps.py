@@ -20,7 +20,7 @@ from tiltmap.solar.day_shape import SunPath, sunny_share
 from tiltmap.solar.decomposition import erbs_daily, erbs_hourly, erbs_monthly
 from tiltmap.solar.formula import formula
 
-_NOW = lanes("f8", *SunPath._fields, "sunny", "beam_scale", "diffuse_scale", "twilight")
+LONG_SCRATCH = lanes("f8", *SunPath._fields, "sunny", "beam_scale", "diffuse_scale", "twilight")
 """A group's point of the path, and how its step's light is spread."""
 
 
@@ -36,13 +36,13 @@ def sample_long_steps(
     samples: Records,
     edges: Indices,
     totals: Records,
+    scratch: Records,
 ) -> None:
     """Fill `samples` and `edges`, and add to each group's `totals`.
 
     `ghi` and `component` are (step, cell). `points` and `summaries` are those of `paths.Paths`,
     and `paths` tells each (group, lane) its own.
     """
-    scratch = np.empty(1, _NOW)
     now, count = scratch[0], 0
     for group in range(len(totals)):
         one_path = paths[group, 0] == paths[group, LANES - 1]

@@ -31,7 +31,8 @@ _SUMS = lanes("f8", *_MOMENTS, "dome", "ground", "low_dome", "horizon", "sun", "
 
 def add_curves(sky: str, batch: Batch, facing: Facing, albedo: Doubles, curves: Floats) -> None:
     """Add the batch's irradiation on a single panel to `curves`, which is (group, tilt, lane)."""
-    _one_pass(sky)(batch.samples, batch.edges, *facing, albedo, curves)
+    buckets, sums = np.zeros(TILTS + 1, _BUCKET), np.zeros(len(batch.edges) - 1, _SUMS)
+    _one_pass(sky)(batch.samples, batch.edges, *facing, albedo, curves, buckets, sums)
 
 
 @cache
@@ -47,9 +48,9 @@ def _one_pass(sky: str) -> Callable[..., None]:
         least_cut_off: NDArray[np.uint8],
         albedo: Doubles,
         curves: Floats,
+        buckets: Records,
+        all_sums: Records,
     ) -> None:
-        buckets = np.zeros(TILTS + 1, _BUCKET)
-        all_sums = np.zeros(len(edges) - 1, _SUMS)
         for group in range(len(all_sums)):
             sums, first = all_sums[group], TILTS
             for at in range(edges[group], edges[group + 1]):

@@ -25,7 +25,6 @@ _PEAK = lanes("f8", "tilt", "most", "top", "top_value")
 """The best so far, and room for the work."""
 
 
-@kernel
 def best_tilts(
     months: MonthCurves,
     weights: Doubles,
@@ -41,10 +40,23 @@ def best_tilts(
     the last period the ends of the band and the sum at `probes`, as (3, group, lane).
     Without light the tilt is NaN.
     """
-    sides, groups = months[0].shape[:2]
+    curves, peaks = np.empty((len(months[0]), TILTS), _CURVE), np.empty(1, _PEAK)
+    return _best_tilts(months, weights, periods, probes, lowest, highest, curves, peaks)
+
+
+@kernel
+def _best_tilts(
+    months: MonthCurves,
+    weights: Doubles,
+    periods: NDArray[np.bool_],
+    probes: Doubles,
+    lowest: float,
+    highest: float,
+    curves: Records,
+    peaks: Records,
+) -> tuple[Doubles, Doubles]:
+    groups, peak = months[0].shape[1], peaks[0]
     found, bands = np.empty((3, len(periods), groups, LANES)), np.full((3, groups, LANES), np.nan)
-    curves, peaks = np.empty((sides, TILTS), _CURVE), np.empty(1, _PEAK)
-    peak = peaks[0]
     for group in range(groups):
         for period in range(len(periods)):
             _sum_months(months, weights, periods, period, group, curves)

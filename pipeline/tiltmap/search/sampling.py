@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.long_steps import sample_long_steps
+from tiltmap.search.long_steps import LONG_SCRATCH, sample_long_steps
 from tiltmap.search.paths import Paths, moment_paths, part_day_paths, points_a_step, whole_day_paths
 from tiltmap.search.samples import (
     LANES,
@@ -20,7 +20,7 @@ from tiltmap.search.samples import (
     Records,
     in_groups,
 )
-from tiltmap.search.short_steps import sample_short_steps
+from tiltmap.search.short_steps import SHORT_SCRATCH, sample_short_steps
 from tiltmap.search.timeline import Timeline, is_short, is_whole_days
 from tiltmap.solar.sun import Ephemeris
 
@@ -114,7 +114,7 @@ def _short_step_batches(block: Block, totals: Records) -> Iterator[Batch]:
         sample_short_steps(
             *block.values(groups), block.timeline,
             places.latitudes[groups], places.longitudes[groups],
-            batch.samples, batch.edges, totals[groups],
+            batch.samples, batch.edges, totals[groups], np.empty(1, SHORT_SCRATCH),
         )  # fmt: skip
         yield batch
 
@@ -138,6 +138,6 @@ def _fill(
     taken = np.arange(len(paths.points)).reshape(-1, LANES) if shared is None else shared
     sample_long_steps(
         *block.values(batch.groups), block.timeline, *paths, taken,
-        batch.samples, batch.edges, totals[batch.groups],
+        batch.samples, batch.edges, totals[batch.groups], np.empty(1, LONG_SCRATCH),
     )  # fmt: skip
     return batch

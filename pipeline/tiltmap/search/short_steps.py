@@ -24,7 +24,7 @@ from tiltmap.solar.quick_math import arccos
 from tiltmap.solar.sun import direction_from_sines, mean_of_day, sunlit_part, wrap_angle
 
 _PLACE = ("sin_lat", "cos_lat", "lon", "sin_lon", "cos_lon")
-_NOW = lanes(
+SHORT_SCRATCH = lanes(
     "f8", *_PLACE, "ghi", "component", "sunset", "daily_up", "up", "east", "north", "mean_up"
 )
 """A group's places, and what they have at one step."""
@@ -41,12 +41,12 @@ def sample_short_steps(
     samples: Records,
     edges: Indices,
     totals: Records,
+    scratch: Records,
 ) -> None:
     """Fill `samples` and `edges`, and add to each group's `totals`.
 
     `ghi` and `component` are (step, cell), and the places (group, lane).
     """
-    scratch = np.empty(1, _NOW)
     now, count = scratch[0], 0
     for group in range(len(totals)):
         now["ghi"][:] = now["component"][:] = np.nan
