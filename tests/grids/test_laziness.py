@@ -21,7 +21,7 @@ from support.imitations import geotiff, save
 from support.small_grids import grid, hours, numbered
 from tiltmap.radiation import BLOCK_VALUES, MAX_TILE_CELLS
 from tiltmap.sources.chunks import choose_chunks, even_chunks, needs_staging, rereads
-from tiltmap.sources.combine import blocks
+from tiltmap.sources.combine import staging
 from tiltmap.sources.formats.netcdf import NetcdfStore
 from tiltmap.sources.stamps import climatology_steps, steps_from_stamps
 
@@ -174,7 +174,7 @@ def test_workers_share_what_they_unpack(wide, tmp_path, reads, read):
 
 
 def test_a_full_disk_costs_time_only(wide, tmp_path, monkeypatch, read):
-    monkeypatch.setattr(blocks, "_DISK_KEPT_FREE", 1.0)
+    monkeypatch.setattr(staging, "_DISK_KEPT_FREE", 1.0)
     path = save(wide, tmp_path / "a.nc", encoding={"ghi": {"chunksizes": (1, 420, 420)}})
     np.testing.assert_array_equal(read(path).ghi, wide.ghi[:, ::-1])
 

@@ -4,39 +4,23 @@ A compressed slab that many tiles need is unpacked once, and staged on temporary
 """
 
 import math
-import os
-import shutil
-import sys
-import tempfile
-import threading
-import weakref
-import zlib
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from itertools import product
-from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import dask.array as da
 import numpy as np
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
-from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
 from tiltmap.sources.chunks import Chunks, needs_staging, slices_of, whole_blocks
+from tiltmap.sources.combine.staging import stage_for
 from tiltmap.sources.pieces import NO_VALUES, Field, Values, Window
 
 Box = tuple[slice, ...]
-Parts = Callable[[], Iterable[NDArray[np.float32]]]
-"""Unpacks a slab, and gives its values tile by tile."""
-
-_DISK_KEPT_FREE = 0.1
-_ARRAYS_STAGED = 5
-_LOCK_FILES = 64
 
 
 def as_dask(field: Field, name: str, chunks: Chunks, stored: Chunks | None, lazy: bool) -> da.Array:
@@ -89,7 +73,7 @@ class _Reader:
         box = tuple(slices_of(sizes)[i] for sizes, i in zip(self.chunks, index, strict=True))
         if self.slabs is None:
             return self.field.read(window_of(box))
-        stage, slabs = _stage_for(self.name), list(_boxes_meeting(self.slabs, box))
+        stage, slabs = stage_for(self.name), list(_boxes_meeting(self.slabs, box))
 
         def keep(slab: Box, wait: bool) -> bool:
             return stage.keep(_name(slab), _bytes(slab), partial(self._unpack, slab), wait)
@@ -148,134 +132,3 @@ def _offset(part: Box, slab: Box) -> int:
 
 def _name(box: Box) -> str:
     return "-".join(str(part.start) for part in box)
-
-
-class _Stage(Protocol):
-    def keep(self, slab: str, size: int, parts: Parts, wait: bool) -> bool:
-        """_Stage a slab of `size` bytes, if it is not there yet and there is room.
-
-        Without `wait`, gives False at once if another is at work on it.
-        """
-
-    def fill(self, slab: str, offset: int, values: NDArray[np.float32]) -> bool:
-        """Read `values` from `offset` bytes into a slab, or tell that it is not staged."""
-
-
-class _OwnStage:
-    """One process's, in a nameless file, which the system removes however the process ends."""
-
-    def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._starts: dict[str, int] = {}
-        self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
-        self._lock = threading.Lock()
-
-    def keep(self, slab: str, size: int, parts: Parts, wait: bool) -> bool:
-        with self._lock:
-            turn = self._turns[slab]
-        if not turn.acquire(wait):
-            return False
-        try:
-            if slab not in self._starts and _has_room(tempfile.gettempdir(), size):
-                unpacked = parts()
-                with self._lock:
-                    start = self._file.seek(0, os.SEEK_END)
-                    _write(self._file, unpacked)
-                    self._starts[slab] = start
-        finally:
-            turn.release()
-        return True
-
-    def fill(self, slab: str, offset: int, values: NDArray[np.float32]) -> bool:
-        with self._lock:
-            if slab not in self._starts:
-                return False
-            self._file.seek(self._starts[slab] + offset)
-            return self._file.readinto(values.data) == values.nbytes
-
-
-class _WorkersStage:
-    """Shared by the Dask workers whose folders lie side by side, as a machine's do.
-
-    Each writes in its own folder, which Dask clears away after it, and reads in all.
-    """
-
-    def __init__(self, worker_folder: Path, name: str) -> None:
-        self._folder = worker_folder / f"tiltmap-{name}"
-        self._folder.mkdir(exist_ok=True)
-        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
-        self._root = worker_folder.parent
-        self._found: dict[str, Path] = {}
-
-    def keep(self, slab: str, size: int, parts: Parts, wait: bool) -> bool:
-        if self._find(slab):
-            return True
-        number = zlib.crc32(f"{self._folder.name}{slab}".encode()) % _LOCK_FILES
-        turn = FileLock(self._root / f"tiltmap-{self._folder.stat().st_uid}-{number}.lock")
-        try:
-            with turn.acquire(blocking=wait):
-                if not self._find(slab) and _has_room(self._folder, size):
-                    draft = self._folder / f"{slab}.draft"
-                    with draft.open("wb") as file:
-                        _write(file, parts())
-                    draft.replace(self._folder / slab)
-        except Timeout:
-            return False
-        return True
-
-    def fill(self, slab: str, offset: int, values: NDArray[np.float32]) -> bool:
-        # A slab goes with the worker that staged it.
-        with suppress(OSError):
-            if path := self._find(slab):
-                with path.open("rb") as file:
-                    file.seek(offset)
-                    return file.readinto(values.data) == values.nbytes
-        self._found.pop(slab, None)
-        return False
-
-    def _find(self, slab: str) -> Path | None:
-        if known := self._found.get(slab):
-            return known
-        user = self._folder.stat().st_uid
-        with os.scandir(self._root) as entries:
-            folders = [entry.path for entry in entries if entry.is_dir()]
-        for folder in folders:
-            path = Path(folder, self._folder.name, slab)
-            with suppress(OSError):
-                if path.stat().st_uid == user:
-                    self._found[slab] = path
-                    return path
-        return None
-
-
-@lru_cache(maxsize=_ARRAYS_STAGED)
-def _stage(name: str, worker_folder: Path | None) -> _Stage:
-    return _WorkersStage(worker_folder, name) if worker_folder else _OwnStage()
-
-
-_choosing = threading.Lock()
-
-
-def _stage_for(name: str) -> _Stage:
-    """The stage of the array of that name. It lasts from one tile's computation to the next."""
-    with _choosing:
-        return _stage(name, _worker_folder())
-
-
-def _worker_folder() -> Path | None:
-    # Importing dask.distributed is slow, and without it this is no worker.
-    if distributed := sys.modules.get("distributed"):
-        with suppress(ValueError):
-            return Path(distributed.get_worker().local_directory)
-    return None
-
-
-def _has_room(folder: str | Path, size: int) -> bool:
-    disk = shutil.disk_usage(folder)
-    return disk.free - size > _DISK_KEPT_FREE * disk.total
-
-
-def _write(file: Any, parts: Iterable[NDArray[np.float32]]) -> None:
-    for part in parts:
-        file.write(np.ascontiguousarray(part).data)
