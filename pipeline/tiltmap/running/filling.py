@@ -53,9 +53,9 @@ def _fill_from_cluster(
     """Tiles come back to be saved here, as a worker may not see the output folder."""
     from distributed.utils import key_split_group
 
-    bundles = _by_tile(_pack, arrays, tiles, "tile")
-    tile_of = dict(zip(bundles.__dask_keys__(), tiles, strict=True))
-    graph = bundles.__dask_optimize__(bundles.dask, list(tile_of))
+    packed = _by_tile(_pack, arrays, tiles, "tile")
+    tile_of = dict(zip(packed.__dask_keys__(), tiles, strict=True))
+    graph = packed.__dask_optimize__(packed.dask, list(tile_of))
     futures = workers.client.get(graph, list(tile_of), sync=False)
     groups, furthest = set(map(key_split_group, graph)), 0.0
 

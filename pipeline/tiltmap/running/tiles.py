@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 
 from tiltmap.running.disk import writing_to
 from tiltmap.running.late_warnings import with_warnings
+from tiltmap.writers.blanks import is_blank
 
 TileIndex = tuple[int, int]
 """A tile's row and column."""
@@ -56,7 +57,7 @@ class PackedTile(NamedTuple):
         blanks, kept = [], []
         for block in blocks:
             maps = np.ascontiguousarray(block).reshape(math.prod(block.shape[:-2]), -1)
-            blank = np.array([_is_blank(values) for values in maps], bool)
+            blank = np.array([is_blank(values) for values in maps], bool)
             blanks.append(blank)
             kept.append(maps[~blank] if blank.any() else maps)
         return cls(np.concatenate(blanks), kept)
@@ -177,10 +178,6 @@ class TileStore:
         if len(content) != size + _CHECKSUM_BYTES:
             return False
         return crc32(content[:size]) == int.from_bytes(content[size:])
-
-
-def _is_blank(values: NDArray[Any]) -> bool:
-    return values.dtype.kind == "f" and math.isnan(values[0]) and bool(np.isnan(values).all())
 
 
 def _write(file: BinaryIO, arrays: Iterable[NDArray[Any]]) -> None:

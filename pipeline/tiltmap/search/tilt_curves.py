@@ -7,7 +7,7 @@ from tiltmap.search.curves.planes import TILTS
 from tiltmap.search.graph.tile import OPTIMUM_ONLY, SearchPlan
 from tiltmap.search.inputs import as_grid
 from tiltmap.search.optimize import prepare, result_coords, run_plan
-from tiltmap.search.results.periods import Answers, days_in, periods_of, ratio
+from tiltmap.search.results.periods import Answers, days_in, every_period, ratio
 from tiltmap.search.results.year import Year
 from tiltmap.settings.search import SearchSettings
 from tiltmap.vocabulary import VARIABLES
@@ -22,7 +22,7 @@ def tilt_curves(radiation: xr.Dataset, settings: SearchSettings) -> xr.DataArray
     radiation, settings = as_grid(radiation), settings.model_copy(update=OPTIMUM_ONLY)
     inputs = prepare(radiation, settings)
     tilts = np.arange(1 - TILTS if settings.min_tilt < 0 else 0, TILTS)
-    shape = len(settings.sky), len(periods_of(settings)), len(tilts)
+    shape = len(settings.sky), len(every_period(settings)), len(tilts)
     arrays = run_plan(inputs, SearchPlan(settings, inputs.calendar, _period_curves), {"aim": shape})
     coords, name = result_coords(radiation, settings), "pv_yield" if settings.pv else "poa"
     return xr.DataArray(
@@ -36,7 +36,7 @@ def tilt_curves(radiation: xr.Dataset, settings: SearchSettings) -> xr.DataArray
 
 def _period_curves(year: Year, _: object) -> Answers:
     settings = year.settings
-    sides, periods = np.array(year.aim), periods_of(settings)
+    sides, periods = np.array(year.aim), every_period(settings)
     curves = sides[:, 0]
     if settings.min_tilt < 0:
         curves = np.concatenate([sides[:, 1, ..., :0:-1, :], curves], axis=-2)

@@ -7,7 +7,6 @@ ISA-L writes the same deflate format as zlib, several times faster and about a t
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from itertools import accumulate, product
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,8 @@ from dask.optimization import cull
 from dask.task_spec import List, Task, TaskRef
 from isal import isal_zlib
 
+from tiltmap.writers.blanks import is_blank
+
 LEVEL = 1
 FILTERS = {"zlib": True, "complevel": LEVEL, "shuffle": True}
 """The encoding with which the variables must have been defined."""
@@ -28,7 +29,10 @@ _WRITING = threading.Lock()
 
 
 def fill_variables(path: Path, arrays: Mapping[str, da.Array]) -> None:
-    """Each block of `arrays` must be made of whole chunks of the file, but at the far edges."""
+    """Each block of `arrays` must be made of whole chunks of the file, but at the far edges.
+
+    The variables' fill value must be NaN, as chunks that hold nothing else are not written.
+    """
     graph: dict[Any, Any] = {}
     by_tile: dict[tuple[int, ...], list[Task]] = defaultdict(list)
     with h5py.File(path, "r+") as file:
@@ -51,6 +55,8 @@ def _corners(array: da.Array) -> Iterator[tuple[int, ...]]:
 def _store(block: np.ndarray, target: Any, shape: tuple[int, ...], corner: tuple[int, ...]) -> None:
     for start in product(*map(range, [0] * block.ndim, block.shape, shape)):
         values = block[tuple(map(slice, start, np.add(start, shape)))]
+        if is_blank(values):
+            continue
         packed = _pack(values, shape, target.dtype)
         with _WRITING:
             target.write_direct_chunk(tuple(np.add(corner, start)), packed)
@@ -58,19 +64,7 @@ def _store(block: np.ndarray, target: Any, shape: tuple[int, ...], corner: tuple
 
 def _pack(values: np.ndarray, shape: tuple[int, ...], dtype: np.dtype[Any]) -> bytes:
     """HDF5's shuffle and deflate. A chunk at the edge is stored at full size."""
-    if np.isnan(values.flat[0]) and np.isnan(values).all():
-        return _packed_gap(shape, dtype)
     chunk = np.zeros(shape, dtype)
     chunk[tuple(map(slice, values.shape))] = values
-    return _compress(chunk)
-
-
-@lru_cache(maxsize=8)
-def _packed_gap(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bytes:
-    """Seas, masks and missing months are whole chunks of NaN."""
-    return _compress(np.full(shape, np.nan, dtype))
-
-
-def _compress(chunk: np.ndarray) -> bytes:
     shuffled = chunk.view(np.uint8).reshape(-1, chunk.itemsize).T.tobytes()
     return isal_zlib.compress(shuffled, LEVEL)

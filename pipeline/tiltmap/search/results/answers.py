@@ -8,6 +8,7 @@ from tiltmap.search.curves.direct import AIM, FRONT_AIM, LIGHT
 from tiltmap.search.curves.tracking import tracker_names
 from tiltmap.search.results.optima import values_at
 from tiltmap.search.results.periods import (
+    MONTHS,
     WHOLE_YEAR,
     Answers,
     Optimum,
@@ -19,8 +20,8 @@ from tiltmap.search.results.periods import (
     months_at,
     optimum_of,
     periods_at,
-    periods_of,
     ratio,
+    solved_periods,
     tenths,
 )
 from tiltmap.search.results.schedules import RUN_MONTHS, best_schedules
@@ -68,14 +69,14 @@ def _asked_for(settings: SearchSettings, skyline: bool) -> Iterator[str]:
 
 
 def answer(year: Year, spread: YearSpread | None) -> Answers:
-    settings, periods = year.settings, periods_of(year.settings)
+    settings, periods = year.settings, solved_periods(year)
     best, days = optimum_of(year, periods), days_in(periods, year)
     light = periods_at(year, year.light, periods, best.tilt) if settings.pv else best.most
     answers = (
         _horizontal(year)
-        | by_period("tilt", tenths(best.tilt))
-        | by_period("poa", ratio(light, days))
-        | by_period("gain", gain(best.most, best.flat))
+        | by_period(year, "tilt", tenths(best.tilt))
+        | by_period(year, "poa", ratio(light, days))
+        | by_period(year, "gain", gain(best.most, best.flat))
     )
     answers["tilt_annual_low"], answers["tilt_annual_high"] = tenths(best.low), tenths(best.high)
     answers["loss_latitude_rule"] = np.maximum(loss(best.by_rule, best.most[-1]), 0.0)
@@ -92,7 +93,7 @@ def answer(year: Year, spread: YearSpread | None) -> Answers:
         shares = year.kind_shares.swapaxes(0, 1)
         answers["sky_share"] = np.where(np.isnan(year.weights), np.nan, shares)
     if open_site := without_skyline(year):
-        answers |= by_period("gain", _gain_in_shade(year, periods, best, days))
+        answers |= by_period(year, "gain", _gain_in_shade(year, periods, best, days))
         answers["loss_terrain"] = loss(best.most[-1], optimum_of(open_site, WHOLE_YEAR).most[0])
     if spread:
         answers |= variability(spread, best.tilt[-1], answers, settings)
@@ -121,8 +122,8 @@ def _delivered(year: Year, aim: Doubles, days: Doubles) -> Doubles:
 
 
 def _yields(year: Year, best: Optimum, days: Doubles) -> Answers:
-    answers = by_period("pv_yield", _delivered(year, best.most, days))
-    fixed = _delivered(year, months_at(year, year.aim, best.tilt[-1]), days[:12])
+    answers = by_period(year, "pv_yield", _delivered(year, best.most, days))
+    fixed = _delivered(year, months_at(year, year.aim, best.tilt[-1]), days_in(MONTHS, year))
     answers["pv_yield_fixed"] = np.where(np.isnan(best.tilt[-1]), np.nan, fixed).swapaxes(0, 1)
     kwp = year.settings.gcr * _HECTARE * KWP_PER_SQUARE_METRE
     return answers | {"pv_yield_hectare": kwp * answers["pv_yield_annual"]}
@@ -153,10 +154,11 @@ def _roof(year: Year, best: Optimum, days: Doubles) -> Answers:
         year.weights[:, None] * np.array([month.roof[quantity, ..., 0, :] for month in year.sums])
         for quantity in (LIGHT, AIM)
     )
+    month_days = days_in(MONTHS, year)
     return {
-        "poa_roof": ratio(light, days[:12]).swapaxes(0, 1),
+        "poa_roof": ratio(light, month_days).swapaxes(0, 1),
         "poa_roof_annual": ratio(sum(light, _NONE), days[-1]),
-        "pv_yield_roof": _delivered(year, aim, days[:12]).swapaxes(0, 1),
+        "pv_yield_roof": _delivered(year, aim, month_days).swapaxes(0, 1),
         "pv_yield_roof_annual": _delivered(year, sum(aim, _NONE), days[-1]),
         "loss_roof": loss(sum(aim, _NONE), best.most[-1]),
     }
@@ -169,6 +171,8 @@ def _rear(year: Year, best: Optimum, days: Doubles) -> Answers:
 
 
 def _limits(year: Year, best: Optimum, days: Doubles) -> Answers:
-    free = optimum_of(year, periods_of(year.settings), (-90.0, 90.0))
+    free = optimum_of(year, solved_periods(year), (-90.0, 90.0))
     cost = np.maximum(loss(best.most, free.most), 0.0)
-    return by_period("tilt_unlimited", tenths(free.tilt)) | by_period("loss_limit", cost)
+    return by_period(year, "tilt_unlimited", tenths(free.tilt)) | by_period(
+        year, "loss_limit", cost
+    )

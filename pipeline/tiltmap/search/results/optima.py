@@ -87,7 +87,8 @@ def _best_tilts(
         for period in range(len(periods)):
             missing = filled(0) > 0
             for month in range(len(months)):
-                missing |= np.isnan(load(weights, month, group)) & periods[period, month]
+                if periods[period, month]:
+                    missing |= np.isnan(load(weights, month, group))
             if not np.any(~missing):
                 continue
             _sum_months(months, weights, periods, period, group, curves)

@@ -16,6 +16,7 @@ Periods = NDArray[np.bool_]
 """(period, month)."""
 
 WHOLE_YEAR: Periods = np.ones((1, 12), bool)
+MONTHS: Periods = np.eye(12, dtype=bool)
 
 
 class Optimum(NamedTuple):
@@ -31,15 +32,17 @@ class Optimum(NamedTuple):
     """The last period's band, and its kWh at the latitude, as (sky, group, lane)."""
 
 
-def periods_of(settings: SearchSettings) -> Periods:
-    """The twelve months, the seasons, then the year."""
-    months = range(1, 13)
-    groups = [*([month] for month in months), *settings.seasons.values(), months]
-    return np.array([[month in group for month in months] for group in groups])
+def solved_periods(year: Year) -> Periods:
+    """`every_period`, without the months and seasons that all cells lack."""
+    return every_period(year.settings)[_solved(year)]
 
 
-def by_period(name: str, values: Doubles) -> Answers:
-    """A variable's three forms, from the (period, sky, ...) of `periods_of`."""
+def by_period(year: Year, name: str, values: Doubles) -> Answers:
+    """A variable's three forms, from the (period, sky, ...) of `solved_periods`."""
+    solved = _solved(year)
+    if not solved.all():
+        values, found = np.full((len(solved), *values.shape[1:]), np.nan, np.float32), values
+        values[solved] = found
     by_sky = values.swapaxes(0, 1)
     return {
         name: by_sky[:, :12],
@@ -48,9 +51,21 @@ def by_period(name: str, values: Doubles) -> Answers:
     }
 
 
+def every_period(settings: SearchSettings) -> Periods:
+    """The twelve months, the seasons, then the year."""
+    months = range(1, 13)
+    groups = [*([month] for month in months), *settings.seasons.values(), months]
+    return np.array([[month in group for month in months] for group in groups])
+
+
+def _solved(year: Year) -> NDArray[np.bool_]:
+    lacking = (every_period(year.settings) & year.lacks_month).any(axis=1)
+    return np.append(~lacking[:-1], True)
+
+
 def days_in(periods: Periods, year: Year) -> Doubles:
     """(period, sky, group, lane), or what broadcasts to it: the days over which a sum is a mean."""
-    shares = year.day_shares if year.settings.classify_days else year.day_shares[..., :1, :1]
+    shares = year.day_shares
     days = [sum(DAYS[m] * shares[m] for m in np.flatnonzero(period)) for period in periods]
     return np.array(days)
 

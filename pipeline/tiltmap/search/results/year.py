@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -36,10 +36,31 @@ class Year:
     coverage: Coverage
     weights: Doubles
     """(month, group, lane): from a sum to the kWh of one such month. NaN if it is missing."""
-    day_shares: Doubles
-    """(month, sky, group, lane): the share of the month's days to which the sky applies."""
-    kind_shares: Doubles
-    """The same, among the days that have a kind."""
+
+    @property
+    def day_shares(self) -> Doubles:
+        """(month, sky, group, lane): the share of the month's days to which the sky applies.
+
+        Where days are not classified it is 1, in a shape that broadcasts.
+        """
+        if not self.settings.classify_days:
+            return np.ones((12, len(self.settings.sky), 1, 1))
+        return _by_sky(self._kind_hours * self.coverage.per_hour[:, None], self.settings)
+
+    @property
+    def kind_shares(self) -> Doubles:
+        """The same, among the days that have a kind."""
+        hours = self._kind_hours
+        return _by_sky(hours / np.maximum(hours.sum(axis=1, keepdims=True), 1e-30), self.settings)
+
+    @remembered
+    def _kind_hours(self) -> Doubles:
+        return np.stack([month.kind_hours[:, :, 0] for month in self.sums])
+
+    @remembered
+    def lacks_month(self) -> np.ndarray:
+        """For each month, whether it is missing in every cell."""
+        return np.asarray(np.isnan(self.weights).all(axis=(1, 2)))
 
     @remembered
     def light(self) -> MonthCurves:
@@ -89,13 +110,11 @@ def gather_year(
 ) -> Year:
     """Take `groups`, which lie at `latitudes`, from the sums of the months that have steps."""
     parts = {month: sums.mapped(lambda v: v[..., groups, :, :]) for month, sums in months.items()}
-    # Unlike `zeros_like`, this touches no memory.
-    empty = next(iter(parts.values())).mapped(lambda v: np.zeros(v.shape, v.dtype))
+    empty = next(iter(parts.values())).mapped(lambda v: _zeros(v.shape, v.dtype))
     sums = [parts.get(month, empty) for month in range(12)]
     counts = np.array([month.counts for month in sums])
     totals = counts.reshape(*counts.shape[:2], -1).view(TOTALS)[..., 0]
     coverage = measure_coverage(totals, latitudes, calendar, settings.min_coverage)
-    kind_hours = np.stack([month.kind_hours[:, :, 0] for month in sums])
     # Twilight in polar night gives no direction to tilt toward.
     to_daily = KWH_PER_DAY_PER_WATT * coverage.per_hour * ~coverage.polar_night
     return Year(
@@ -105,9 +124,13 @@ def gather_year(
         totals,
         coverage,
         DAYS[:, None, None] * to_daily,
-        _by_sky(kind_hours * coverage.per_hour[:, None], settings),
-        _by_sky(kind_hours / np.maximum(kind_hours.sum(axis=1, keepdims=True), 1e-30), settings),
     )
+
+
+@lru_cache(maxsize=32)
+def _zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """For the months without steps, which are only read."""
+    return np.zeros(shape, dtype)
 
 
 def without_skyline(year: Year) -> Year | None:
@@ -141,6 +164,6 @@ def _by_sky(by_kind: Doubles, settings: SearchSettings) -> Doubles:
     """From (month, kind, ...) to (month, sky, ...), with 1 for a sky that takes all days."""
     shares = np.ones((12, len(settings.sky), *by_kind.shape[2:]))
     for row, sky in enumerate(settings.sky):
-        if settings.classify_days and sky in KINDS:
+        if sky in KINDS:
             shares[:, row] = by_kind[:, KINDS.index(sky)]
     return shares

@@ -84,9 +84,12 @@ class _Reader:
         values = np.empty(_shape(box), np.float32)
         for slab in slabs:
             part = _common(slab, box)
-            offset, target = _offset(part, slab), values[_inside(part, box)]
+            number, target = (
+                list(_boxes_meeting(self.chunks, slab)).index(box),
+                values[_inside(part, box)],
+            )
             room = target if target.flags.c_contiguous else np.empty_like(target)
-            if not stage.fill(_name(slab), offset, room):
+            if not stage.fill(_name(slab), number, room):
                 target[:] = self.field.read(window_of(part))
             elif room is not target:
                 target[:] = room
@@ -122,12 +125,6 @@ def _shape(box: Box) -> tuple[int, ...]:
 
 def _bytes(box: Box) -> int:
     return 4 * math.prod(_shape(box))
-
-
-def _offset(part: Box, slab: Box) -> int:
-    """The bytes of the parts before it, in the order of `_boxes_meeting`."""
-    before = (slice(whole.start, own.start) for whole, own in zip(slab, part, strict=True))
-    return sum(_bytes((*part[:axis], side, *slab[axis + 1 :])) for axis, side in enumerate(before))
 
 
 def _name(box: Box) -> str:

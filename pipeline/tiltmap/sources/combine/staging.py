@@ -1,4 +1,8 @@
-"""Unpacked slabs on temporary disk, from which each tile takes its part."""
+"""Unpacked slabs on temporary disk, from which each tile takes its part.
+
+A slab is stored as where each part starts, then the parts. A part has a byte for each step to say
+whether its map is lit, then the lit maps. The nights left out are a third of an hourly record.
+"""
 
 import os
 import shutil
@@ -11,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
+from io import BufferedIOBase
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -24,6 +29,7 @@ Parts = Callable[[], Iterable[NDArray[np.float32]]]
 _DISK_KEPT_FREE = 0.1
 _ARRAYS_STAGED = 5
 _LOCK_FILES = 64
+_START = np.dtype(np.int64)
 
 
 class Stage(Protocol):
@@ -33,8 +39,8 @@ class Stage(Protocol):
         Without `wait`, gives False at once if another is at work on it.
         """
 
-    def fill(self, slab: str, offset: int, values: NDArray[np.float32]) -> bool:
-        """Read `values` from `offset` bytes into a slab, or tell that it is not staged."""
+    def fill(self, slab: str, part: int, values: NDArray[np.float32]) -> bool:
+        """Read a slab's part of that number into `values`, or tell that it is not staged."""
 
 
 class _OwnStage:
@@ -54,21 +60,20 @@ class _OwnStage:
             return False
         try:
             if slab not in self._starts and _has_room(tempfile.gettempdir(), size):
-                unpacked = parts()
+                content = _stored(parts())
                 with self._lock:
                     start = self._file.seek(0, os.SEEK_END)
-                    _write(self._file, unpacked)
+                    self._file.writelines(content)
                     self._starts[slab] = start
         finally:
             turn.release()
         return True
 
-    def fill(self, slab: str, offset: int, values: NDArray[np.float32]) -> bool:
+    def fill(self, slab: str, part: int, values: NDArray[np.float32]) -> bool:
         with self._lock:
             if slab not in self._starts:
                 return False
-            self._file.seek(self._starts[slab] + offset)
-            return self._file.readinto(values.data) == values.nbytes
+            return _read_part(self._file, self._starts[slab], part, values)
 
 
 class _WorkersStage:
@@ -94,19 +99,18 @@ class _WorkersStage:
                 if not self._find(slab) and _has_room(self._folder, size):
                     draft = self._folder / f"{slab}.draft"
                     with draft.open("wb") as file:
-                        _write(file, parts())
+                        file.writelines(_stored(parts()))
                     draft.replace(self._folder / slab)
         except Timeout:
             return False
         return True
 
-    def fill(self, slab: str, offset: int, values: NDArray[np.float32]) -> bool:
+    def fill(self, slab: str, part: int, values: NDArray[np.float32]) -> bool:
         # A slab goes with the worker that staged it.
         with suppress(OSError):
             if path := self._find(slab):
                 with path.open("rb") as file:
-                    file.seek(offset)
-                    return file.readinto(values.data) == values.nbytes
+                    return _read_part(file, 0, part, values)
         self._found.pop(slab, None)
         return False
 
@@ -152,6 +156,30 @@ def _has_room(folder: str | Path, size: int) -> bool:
     return disk.free - size > _DISK_KEPT_FREE * disk.total
 
 
-def _write(file: Any, parts: Iterable[NDArray[np.float32]]) -> None:
-    for part in parts:
-        file.write(np.ascontiguousarray(part).data)
+def _stored(parts: Iterable[NDArray[np.float32]]) -> list[NDArray[Any]]:
+    content: list[NDArray[Any]] = []
+    for part in map(np.ascontiguousarray, parts):
+        lit = part.view(np.uint32).max(axis=(1, 2)) > 0
+        content += [lit, part if lit.all() else part[lit]]
+    sizes = [_START.itemsize * len(content) // 2, *(values.nbytes for values in content)]
+    return [np.cumsum(sizes, dtype=_START)[:-1:2].copy(), *content]
+
+
+def _read_part(
+    file: BufferedIOBase, slab_start: int, part: int, values: NDArray[np.float32]
+) -> bool:
+    """Tells whether it was all there."""
+    start, lit = np.zeros(1, _START), np.zeros(len(values), bool)
+
+    def read_into(room: NDArray[Any]) -> bool:
+        return file.readinto(room.data) == room.nbytes
+
+    file.seek(slab_start + part * _START.itemsize)
+    if not read_into(start):
+        return False
+    file.seek(slab_start + int(start[0]))
+    if not read_into(lit):
+        return False
+    values[~lit] = 0
+    lit_runs = np.flatnonzero(np.diff(lit, prepend=False, append=False)).reshape(-1, 2)
+    return all(read_into(values[first:stop]) for first, stop in lit_runs)

@@ -1,7 +1,8 @@
 """Large reads from NetCDF-4 files, past the NetCDF library, which serves one thread at a time.
 
-h5py only finds the bytes. Threads then copy and unpack them side by side, with ISA-L, which is
-quicker than zlib. Whatever is unusual or damaged is left to the library, which can say what it is.
+h5py only finds the bytes. Threads then copy and unpack them side by side, with libdeflate, which is
+twice as quick as zlib. Whatever is unusual or damaged is left to the library, which can say what
+it is.
 """
 
 import math
@@ -12,6 +13,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from deflate import DeflateError, zlib_decompress
 from numpy.typing import NDArray
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
@@ -35,9 +37,7 @@ def read_directly(file: File, variable: str, key: Key) -> NDArray[Any] | None:
         return None
     if math.prod(_shape(box)) < FEWEST_VALUES:
         return None
-    from isal.isal_zlib import error as unpacking_error
-
-    faults: tuple[Any, ...] = OSError, RuntimeError, ValueError, unpacking_error
+    faults: tuple[Any, ...] = OSError, RuntimeError, ValueError, DeflateError
     try:
         layout = _layout(file, variable)
         if layout is None or not layout.holds(box):
@@ -117,35 +117,33 @@ def _read_chunks(
             skipped_filters, packed[corner] = stored.id.read_direct_chunk(corner)
             if skipped_filters:
                 return None
-    return _unpack(packed, np.empty(sizes, layout.dtype), _SHUFFLE in layout.filters, box)
+    return _unpack(packed, layout, box)
 
 
 def _unpack(
-    packed: dict[tuple[int, ...], bytes], chunk: NDArray[Any], shuffled: bool, box: list[slice]
+    packed: dict[tuple[int, ...], bytes], layout: _Layout, box: list[slice]
 ) -> NDArray[Any]:
-    """`packed` has each chunk by its corner, and `chunk` is room for one."""
-    from isal.isal_zlib import decompress
-
-    values = np.empty(_shape(box), chunk.dtype)
+    """`packed` has each chunk by its corner."""
+    sizes, dtype = layout.chunks or (), layout.dtype
+    values = np.empty(_shape(box), dtype)
     while packed:
         corner, content = packed.popitem()
-        unpacked = np.frombuffer(decompress(content, bufsize=chunk.nbytes), np.uint8)
-        whole = _unshuffled(unpacked, chunk) if shuffled else unpacked.view(chunk.dtype)
+        unpacked = np.frombuffer(
+            zlib_decompress(content, math.prod(sizes) * dtype.itemsize), np.uint8
+        )
         shared = [
             slice(max(a.start, first), min(a.stop, first + n))
-            for a, first, n in zip(box, corner, chunk.shape, strict=True)
+            for a, first, n in zip(box, corner, sizes, strict=True)
         ]
-        target = _from(shared, [part.start for part in box])
-        values[target] = whole.reshape(chunk.shape)[_from(shared, corner)]
+        target, within = values[_from(shared, [part.start for part in box])], _from(shared, corner)
+        if _SHUFFLE in layout.filters:
+            # The filter stores all first bytes, then all second bytes, and so on.
+            by_value = target[..., None].view(np.uint8)
+            for place, plane in enumerate(unpacked.reshape(dtype.itemsize, *sizes)):
+                by_value[..., place] = plane[within]
+        else:
+            target[:] = unpacked.view(dtype).reshape(sizes)[within]
     return values
-
-
-def _unshuffled(unpacked: NDArray[np.uint8], chunk: NDArray[Any]) -> NDArray[Any]:
-    """The shuffle filter stores all first bytes, then all second bytes, and so on."""
-    by_value = chunk.reshape(-1, 1).view(np.uint8)
-    for place, plane in enumerate(unpacked.reshape(chunk.itemsize, chunk.size)):
-        by_value[:, place] = plane
-    return chunk
 
 
 def _shape(box: list[slice]) -> tuple[int, ...]:
