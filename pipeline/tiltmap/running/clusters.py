@@ -21,6 +21,11 @@ CONNECT_SECONDS = 10
 LOOPBACK = "127.0.0.1"
 # A terminal sends Ctrl-C to the workers too, and each would print a traceback.
 _IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
+# Collecting garbage among the modules takes as long as importing them, and again at the exit.
+_IMPORT_TILTMAP = (
+    "import gc; gc.disable(); import tiltmap.search.graph.tasks, tiltmap.sources.combine;"
+    " gc.freeze(); gc.enable()"
+)
 
 
 @contextmanager
@@ -84,7 +89,7 @@ def _local_cluster(settings: ClusterSettings, scheduler: dict[str, object]) -> L
         threads_per_worker=max(1, (settings.cores or CPU_COUNT) // processes),
         memory_limit=settings.memory // processes if settings.memory else "auto",
         host=LOOPBACK,
-        preload=[_IGNORE_CTRL_C],
+        preload=[_IGNORE_CTRL_C, _IMPORT_TILTMAP],
         dashboard_address=None,
         scheduler_kwargs=scheduler,
         silence_logs=logging.CRITICAL,

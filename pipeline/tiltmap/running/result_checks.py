@@ -88,7 +88,7 @@ def _gaps(result: xr.Dataset) -> str | None:
     months = result["month"].values
     seen, lit, lacking = np.zeros((3, len(months)), bool)
     has_year = "poa_annual" not in result
-    for band in _bands(result):
+    for band in _bands(result[["poa"] if has_year else ["poa", "poa_annual"]]):
         poa = np.fmax.reduce(band["poa"].transpose("sky", "month", ...).values)
         poa = poa.reshape(len(months), -1)
         known = ~np.isnan(poa)
