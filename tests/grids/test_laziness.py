@@ -179,6 +179,19 @@ def test_a_full_disk_costs_time_only(wide, tmp_path, monkeypatch, read):
     np.testing.assert_array_equal(read(path).ghi, wide.ghi[:, ::-1])
 
 
+@pytest.mark.parametrize("dark", [[], [0], [1, 2, 5], slice(None)])
+def test_nights_take_no_room_and_come_back_as_they_were(dark, wide, tmp_path, read):
+    data = wide.copy(deep=True)
+    values = data.ghi.values
+    values[dark] = 0
+    values[3, :200], values[4, :, 100:], values[4, -1, -1] = np.nan, 0, 7
+    path = save(data, tmp_path / "a.nc", encoding={"ghi": {"chunksizes": (1, 420, 420)}})
+    np.testing.assert_array_equal(read(path).ghi, data.ghi[:, ::-1])
+    lit = sum(np.any(step != 0) for step in values)
+    stored = sum(piece.nbytes for piece in staging._stored([values]))
+    assert stored == pytest.approx(lit * values[0].nbytes, abs=100)
+
+
 def stored_as(shape, block):
     return tuple(
         (size,) * (length // size) + (length % size,) * (length % size > 0)

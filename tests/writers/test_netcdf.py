@@ -1,5 +1,6 @@
 import json
 
+import h5py
 import netCDF4
 import numpy as np
 import pytest
@@ -86,3 +87,16 @@ def test_chunks_follow_the_tiles_and_no_input_encoding_leaks(tmp_path):
         assert file["tilt"].filters()["zlib"]
         assert json.loads(file.settings)["max_tilt"] == 90
         np.testing.assert_array_equal(file["ghi"][:], result["ghi"])
+
+
+def test_blank_chunks_take_no_room_and_read_as_missing(tmp_path):
+    result = make_result()
+    gaps = result.assign(tilt=result["tilt"].where(result["month"] == 3))
+    path = write(gaps, tmp_path)
+    with h5py.File(path) as file:
+        assert file["tilt"].id.get_num_chunks() == result.sizes["sky"]
+    with xr.open_dataset(path) as stored:
+        np.testing.assert_array_equal(stored["tilt"], gaps["tilt"])
+    with rasterio.open(f"netcdf:{path}:tilt") as raster:
+        assert raster.read(1, masked=True).mask.all()
+        assert not raster.read(3, masked=True).mask.all()

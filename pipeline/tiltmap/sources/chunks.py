@@ -15,6 +15,8 @@ Chunks = tuple[Sizes, Sizes, Sizes]
 
 _FEW_REREADS = 1.1
 _LARGEST_BLOCK = 4 * BLOCK_VALUES
+_SLAB_VALUES = 4_200_000
+"""Four global maps at 0.25°. The copies of a larger slab outgrow what the allocator reuses."""
 _FEWEST_STRIP_ROWS = 16
 
 
@@ -53,9 +55,9 @@ def needs_staging(stored: Chunks | None, chunks: Chunks) -> bool:
 
 
 def whole_blocks(stored: Chunks) -> Chunks:
-    """StoredVariable blocks, gathered into slabs of about the size of a chunk."""
-    rows, columns = _tiles(stored, BLOCK_VALUES // max(stored[0]), split=False)
-    return _grouped(stored[0], BLOCK_VALUES // (max(rows) * max(columns)), False), rows, columns
+    """Stored blocks, gathered into slabs."""
+    rows, columns = _tiles(stored, _SLAB_VALUES // max(stored[0]), split=False)
+    return _grouped(stored[0], _SLAB_VALUES // (max(rows) * max(columns)), False), rows, columns
 
 
 def even_chunks(length: int, most: int) -> Sizes:

@@ -156,13 +156,14 @@ def _has_room(folder: str | Path, size: int) -> bool:
     return disk.free - size > _DISK_KEPT_FREE * disk.total
 
 
-def _stored(parts: Iterable[NDArray[np.float32]]) -> list[NDArray[Any]]:
+def _stored(parts: Iterable[NDArray[np.float32]]) -> list[memoryview]:
     content: list[NDArray[Any]] = []
     for part in map(np.ascontiguousarray, parts):
         lit = part.view(np.uint32).max(axis=(1, 2)) > 0
         content += [lit, part if lit.all() else part[lit]]
     sizes = [_START.itemsize * len(content) // 2, *(values.nbytes for values in content)]
-    return [np.cumsum(sizes, dtype=_START)[:-1:2].copy(), *content]
+    starts = np.cumsum(sizes, dtype=_START)[:-1:2].copy()
+    return [values.data for values in (starts, *content)]
 
 
 def _read_part(
