@@ -13,7 +13,7 @@ import pvlib
 import xarray as xr
 
 import tiltmap
-from benchmarks.markdown import Section, fill, percent_off, span, table
+from benchmarks.markdown import Section, percent_off, refill, span, table
 from benchmarks.validation import pvlib_chain as chain
 from benchmarks.validation.hourly_years import Year, hourly_years
 from benchmarks.validation.series import radiation_of
@@ -33,16 +33,20 @@ _BLOCKS = {"gcr": 0.6, "shade_blocks": 1}
 
 def measure(years: list[Year]) -> Section:
     """Rewrites docs/yield.md, and gives its rows for the opening table of docs/validation.md."""
-    panel = pd.DataFrame({year.name: _single_panel(year) for year in years}).T
+    panel = pd.DataFrame({year.name: single_panel(year) for year in years}).T
     rows = pd.DataFrame({year.name: _in_rows(year) for year in years}).T
-    blocks = {"yield": _panel_table(panel), "rows": _rows_table(rows), "sizes": _sizes()}
+    blocks = {"yield": panel_table(panel), "rows": _rows_table(rows), "sizes": _sizes()}
     blocks["heights"] = _heights(next(year for year in years if year.name.startswith("Kashan")))
-    page = fill(PAGE.read_text("utf-8"), blocks)
-    with atomic_file(PAGE) as draft:
-        draft.write_text(page, "utf-8", newline="\n")
+    rewrite(blocks)
     figures = span(panel["tilt_error"], "°"), span(panel["yield_error"], "%")
     against = f"The same chain in pvlib {pvlib.__version__}"
     return Section({}, [(f"[Yield](yield.md), on {len(years)} hourly years", against, *figures)])
+
+
+def rewrite(blocks: dict[str, str]) -> None:
+    page = refill(PAGE.read_text("utf-8"), blocks)
+    with atomic_file(PAGE) as draft:
+        draft.write_text(page, "utf-8", newline="\n")
 
 
 def _with_air(year: Year) -> tuple[xr.Dataset, pd.DataFrame]:
@@ -80,7 +84,7 @@ def _with_monthly_air(radiation: xr.Dataset, hours: pd.DataFrame) -> xr.Dataset:
     )
 
 
-def _single_panel(year: Year) -> dict[str, Any]:
+def single_panel(year: Year) -> dict[str, Any]:
     (radiation, hours), azimuth = _with_air(year), 180 if year.lat >= 0 else 0
     tilt, most = chain.best_of(
         lambda tilt: chain.power(hours, chain.on_panel(hours, tilt, azimuth))
@@ -134,7 +138,7 @@ def _in_rows(year: Year) -> dict[str, float]:
     }
 
 
-def _panel_table(found: pd.DataFrame) -> str:
+def panel_table(found: pd.DataFrame) -> str:
     header = ["Year", "pvlib's tilt and kWh/kWp", "tiltmap", "On the roof"]
     header += ["From daily means", "From monthly means", "of which light", "and air"]
     header += ["With the built-in air"]
