@@ -40,12 +40,18 @@ def fill_variables(path: Path, arrays: Mapping[str, da.Array]) -> None:
             graph.update(array.dask)
             target = file[name].id, file[name].chunks
             for index, corner in zip(np.ndindex(array.numblocks), _corners(array), strict=True):
-                store = Task(None, _store, TaskRef((array.name, *index)), *target, corner)
+                store = Task(None, _store, _block(graph, (array.name, *index)), *target, corner)
                 by_tile[index[-2:]].append(store)
         # A task a tile, whose variables lie side by side on the disk that they are read from.
         keys: list[Any] = [("store", *tile) for tile in by_tile]
         graph.update((key, Task(key, len, List(*by_tile[key[1:]]))) for key in keys)
         threaded.get(cull(graph, keys)[0], keys)
+
+
+def _block(graph: Mapping[Any, Any], key: Any) -> Task | TaskRef:
+    """A block that is only read is read where it is stored. Scheduling it would take longer."""
+    task = graph[key]
+    return task if isinstance(task, Task) and not task.dependencies else TaskRef(key)
 
 
 def _corners(array: da.Array) -> Iterator[tuple[int, ...]]:
