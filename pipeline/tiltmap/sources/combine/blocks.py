@@ -4,11 +4,11 @@ A compressed slab that many tiles need is unpacked once, and staged on temporary
 """
 
 import math
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import dask.array as da
 import numpy as np
@@ -16,7 +16,7 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
-from tiltmap.sources.chunks import Chunks, needs_staging, slices_of, whole_blocks
+from tiltmap.sources.chunks import Chunks, edges_of, needs_staging, whole_blocks
 from tiltmap.sources.combine.staging import stage_for
 from tiltmap.sources.pieces import NO_VALUES, Field, Values, Window
 
@@ -26,8 +26,8 @@ Box = tuple[slice, ...]
 def as_dask(field: Field, name: str, chunks: Chunks, stored: Chunks | None, lazy: bool) -> da.Array:
     if lazy:
         return field.read(window_of(tuple(slice(0, sum(s)) for s in chunks))).rechunk(chunks)
-    slabs = whole_blocks(stored) if stored and needs_staging(stored, chunks) else None
-    graph: dict[object, object] = {f"files-{name}": _Reader(field, name, chunks, slabs)}
+    slabs = _Boxes.of(whole_blocks(stored)) if stored and needs_staging(stored, chunks) else None
+    graph: dict[object, object] = {f"files-{name}": _Reader(field, name, _Boxes.of(chunks), slabs)}
     for index in product(*(range(len(sizes)) for sizes in chunks)):
         graph[name, *index] = (_Reader.read, f"files-{name}", *index)
     return da.Array(graph, name, chunks, meta=NO_VALUES)
@@ -59,21 +59,41 @@ def window_of(box: Box) -> Window:
     return times, rows, columns
 
 
+class _Boxes(NamedTuple):
+    """The boxes that chunks make, found by bisection, as a long record has tens of thousands."""
+
+    edges: tuple[list[int], ...]
+
+    @classmethod
+    def of(cls, chunks: Chunks) -> Self:
+        return cls(tuple(edges_of(sizes).tolist() for sizes in chunks))
+
+    def at(self, index: tuple[int, ...]) -> Box:
+        return tuple(slice(*edges[i : i + 2]) for edges, i in zip(self.edges, index, strict=True))
+
+    def meeting(self, box: Box) -> list[tuple[int, ...]]:
+        along = (
+            range(bisect_right(edges, side.start) - 1, bisect_left(edges, side.stop))
+            for edges, side in zip(self.edges, box, strict=True)
+        )
+        return list(product(*along))
+
+
 @dataclass(frozen=True)
 class _Reader:
     field: Field
     name: str
-    chunks: Chunks
-    slabs: Chunks | None
+    chunks: _Boxes
+    slabs: _Boxes | None
 
     def __dask_tokenize__(self) -> str:
         return self.name
 
     def read(self, *index: int) -> NDArray[np.float32]:
-        box = tuple(slices_of(sizes)[i] for sizes, i in zip(self.chunks, index, strict=True))
+        box = self.chunks.at(index)
         if self.slabs is None:
             return self.field.read(window_of(box))
-        stage, slabs = stage_for(self.name), list(_boxes_meeting(self.slabs, box))
+        stage, slabs = stage_for(self.name), list(map(self.slabs.at, self.slabs.meeting(box)))
 
         def keep(slab: Box, wait: bool) -> bool:
             return stage.keep(_name(slab), _bytes(slab), partial(self._unpack, slab), wait)
@@ -84,12 +104,9 @@ class _Reader:
         values = np.empty(_shape(box), np.float32)
         for slab in slabs:
             part = _common(slab, box)
-            number, target = (
-                list(_boxes_meeting(self.chunks, slab)).index(box),
-                values[_inside(part, box)],
-            )
+            target = values[_inside(part, box)]
             room = target if target.flags.c_contiguous else np.empty_like(target)
-            if not stage.fill(_name(slab), number, room):
+            if not stage.fill(_name(slab), self.chunks.meeting(slab).index(index), room):
                 target[:] = self.field.read(window_of(part))
             elif room is not target:
                 target[:] = room
@@ -97,16 +114,8 @@ class _Reader:
 
     def _unpack(self, slab: Box) -> list[NDArray[np.float32]]:
         values = self.field.read(window_of(slab))
-        parts = (_common(slab, box) for box in _boxes_meeting(self.chunks, slab))
+        parts = (_common(slab, self.chunks.at(index)) for index in self.chunks.meeting(slab))
         return [values[_inside(part, slab)] for part in parts]
-
-
-def _boxes_meeting(chunks: Chunks, box: Box) -> Iterator[Box]:
-    along = (
-        [part for part in slices_of(sizes) if part.start < side.stop and part.stop > side.start]
-        for sizes, side in zip(chunks, box, strict=True)
-    )
-    return product(*along)
 
 
 def _common(one: Box, other: Box) -> Box:
