@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
+import dask
 from dask.base import get_scheduler
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster, comm
@@ -19,6 +20,7 @@ from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 
 CONNECT_SECONDS = 10
 LOOPBACK = "127.0.0.1"
+_NO_PROFILER = {"distributed.worker.profile.enabled": False}
 # A terminal sends Ctrl-C to the workers too, and each would print a traceback.
 _IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 # Collecting garbage among the modules takes as long as importing them, and again at the exit.
@@ -70,7 +72,9 @@ def _start(settings: ClusterSettings, stack: ExitStack, progress: Progress) -> W
     }
     jobs = None
     if settings.kind == "local":
-        cluster = stack.enter_context(_local_cluster(settings, scheduler))
+        # Only the dashboard shows what Dask's profiler samples, a hundred times a second.
+        with dask.config.set({} if settings.dashboard else _NO_PROFILER):
+            cluster = stack.enter_context(_local_cluster(settings, scheduler))
     else:
         jobs = BatchJobs(settings, scheduler)
         stack.enter_context(jobs.submitted())
