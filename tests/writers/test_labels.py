@@ -95,3 +95,12 @@ def test_the_small_print_is_one_line_with_the_typical_error():
 )
 def test_a_label_has_no_more_digits_than_the_data_bears(value, units, label):
     assert number_label(value, units) == label
+
+
+@pytest.mark.parametrize("length", ["50 m,", "(25 km)", "50 م"])
+def test_a_length_keeps_its_unit_on_its_line(length):
+    font, text = Font(9), f"cells of {length} in 12 months"
+    rooms = np.linspace(1.1 * font.width(length) + font.width("months"), font.width(text), 40)
+    for lines in (font.wrapped(text, room) for room in rooms):
+        assert " ".join(lines) == text
+        assert any(length in line for line in lines)

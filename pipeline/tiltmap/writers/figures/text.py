@@ -20,6 +20,8 @@ _LEFT_TO_RIGHT, _RIGHT_TO_LEFT = "\N{LEFT-TO-RIGHT MARK}", "\N{RIGHT-TO-LEFT MAR
 _LETTER, _RIGHT_TO_LEFT_LETTER = re.compile(r"[^\W\d_²]"), re.compile("[\u0590-\u08ff]")
 _SIGNED = re.compile(r"(−|--)?(\d+(?:[.,]\d+)*|(?<=--)[a-z][a-z-]*)([°%])?")
 """A number with its sign and unit, or an option with its dashes."""
+_UNBROKEN = re.compile(r"\S*\d (?:k?m|م)\b\S*|\S+")
+"""A word, or a length with its unit."""
 
 
 class Font(NamedTuple):
@@ -53,7 +55,7 @@ class Font(NamedTuple):
         space = self.width("n n") - self.width("nn")
         lines: list[str] = []
         left = 0.0
-        for word in (self.shortened(word, room) for word in text.split()):
+        for word in (self.shortened(word, room) for word in _UNBROKEN.findall(text)):
             width = self.width(word)
             if width + space > left:
                 lines.append(word)
