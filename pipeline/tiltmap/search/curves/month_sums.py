@@ -13,7 +13,7 @@ from tiltmap.search.curves.weights import numbered
 from tiltmap.search.samples import LANES, TOTALS, Batch, Doubles, Floats, Records, in_groups
 from tiltmap.search.samples.batches import Block, batches
 from tiltmap.search.samples.daily_diffuse import with_daily_diffuse
-from tiltmap.search.samples.day_kinds import KINDS, classify_days, sample_kinds
+from tiltmap.search.samples.day_kinds import KINDS, classify_days, cut_to_kind
 from tiltmap.search.samples.guard import refuse_impossible
 from tiltmap.search.samples.timeline import is_short, is_whole_days
 from tiltmap.settings.search import SearchSettings
@@ -133,9 +133,9 @@ def _by_kind(
     own_days = [] if kinds is None else [row for row in sky_rows if settings.sky[row] in KINDS]
     yield [row for row in sky_rows if row not in own_days]
     if kinds is not None:
-        hours, of_samples = batch.used["hours"].copy(), sample_kinds(batch, kinds)
+        hours = batch.used["hours"].copy()
         for row in own_days:
-            batch.used["hours"] = hours * (of_samples == KINDS.index(settings.sky[row]))
+            cut_to_kind(batch, hours, kinds, KINDS.index(settings.sky[row]))
             yield [row]
 
 

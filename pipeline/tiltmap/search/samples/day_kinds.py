@@ -2,12 +2,13 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltmap.search.compiling import kernel
-from tiltmap.search.samples import LANES, Batch, Doubles, Floats, Record, Records, in_groups
+from tiltmap.search.samples import LANES, Batch, Doubles, Floats, Indices, Record, Records
 from tiltmap.search.samples.batches import Block
 from tiltmap.search.samples.timeline import Timeline, is_whole_days, mean_up_of_days
 from tiltmap.solar.formula import formula
@@ -36,6 +37,14 @@ _STEP = np.dtype(
     ]
 )
 """A row's sun at one step: cos θz is level + swing · cos ω. `sin` and `cos` are of `half_width`."""
+
+
+class _Day(NamedTuple):
+    level: float
+    swing: float
+    sunset: float
+    sin_sunset: float
+    daily_up: float
 
 
 def classify_days(
@@ -88,24 +97,29 @@ def _classify_row(
     steps, columns = ghi.shape
     kinds = np.full((steps, columns), NO_KIND, np.uint8)
     kind_hours = np.zeros((len(KINDS), columns))
-    for column in range(columns):
-        place = longitudes[0, column], longitudes[1, column], longitudes[2, column]
-        first, received, possible, seen = 0, 0.0, 0.0, 0.0
-        for at in range(steps):
-            step, sun, value = timeline[at], suns[at], ghi[at, column]
-            if not np.isnan(value):
-                mean_up = sun["daily_up"] if is_whole_days(step) else _mean_up(step, sun, place)
-                received += step["hours"] * max(value, 0.0)
-                possible += step["hours"] * mean_up * step["dni_extra"]
-                seen += step["hours"] * mean_up / sun["daily_up"] if sun["daily_up"] > 0 else 0.0
-            if at + 1 == steps or _parts_days(step, timeline[at + 1], place[0]):
-                if seen >= LEAST_OF_A_DAY:
-                    clearness = received / possible
+    first, sums = np.zeros(columns, np.int64), np.zeros((3, columns))
+    received, possible, seen, up = sums[0], sums[1], sums[2], np.empty(columns)
+    for at in range(steps):
+        step, sun = timeline[at], suns[at]
+        hours, dni_extra, daily_up = step["hours"], step["dni_extra"], sun["daily_up"]
+        _set_mean_up(step, sun, longitudes, up)
+        # Without branches, so that it runs on several columns at once.
+        for column in range(columns):
+            value = ghi[at, column]
+            counted = 0.0 if np.isnan(value) else hours
+            received[column] += counted * (value if value > 0 else 0.0)
+            possible[column] += counted * up[column] * dni_extra
+            seen[column] += counted * up[column] / daily_up if daily_up > 0 else 0.0
+        for column in range(columns):
+            if at + 1 == steps or _parts_days(step, timeline[at + 1], longitudes[0, column]):
+                if seen[column] >= LEAST_OF_A_DAY:
+                    clearness = received[column] / possible[column]
                     kind = int(clearness > limits[0]) + int(clearness >= limits[1])
-                    kind_hours[kind, column] += seen
-                    for earlier in range(first, at + 1):
+                    kind_hours[kind, column] += seen[column]
+                    for earlier in range(first[column], at + 1):
                         kinds[earlier, column] = NO_KIND if np.isnan(ghi[earlier, column]) else kind
-                first, received, possible, seen = at + 1, 0.0, 0.0, 0.0
+                first[column] = at + 1
+                received[column] = possible[column] = seen[column] = 0.0
     return kinds, kind_hours
 
 
@@ -118,29 +132,51 @@ def _parts_days(step: Record, following: Record, longitude: float) -> bool:
 
 
 @formula
-def _mean_up(step: Record, sun: Record, place: tuple[float, float, float]) -> float:
+def _set_mean_up(step: Record, sun: Record, longitudes: Doubles, up: Doubles) -> None:
     """`solar.sun.mean_cos_zenith` of a step, with sums of angles in place of sines."""
-    longitude, sin_lon, cos_lon = place
-    sin = step["sin_hour_angle"] * cos_lon + step["cos_hour_angle"] * sin_lon
-    cos = step["cos_hour_angle"] * cos_lon - step["sin_hour_angle"] * sin_lon
-    middle, half_width = step["hour_angle"] + longitude, sun["half_width"]
-    end = _integral(sun, middle + half_width, sin * sun["cos"] + cos * sun["sin"])
-    start = _integral(sun, middle - half_width, sin * sun["cos"] - cos * sun["sin"])
-    return float((end - start) / (2 * half_width))
+    # Numbers taken out of their records are known not to change within the loop.
+    hour_angle, sin_hour, cos_hour = (
+        step["hour_angle"], step["sin_hour_angle"], step["cos_hour_angle"],
+    )  # fmt: skip
+    half_width, sin_half, cos_half = sun["half_width"], sun["sin"], sun["cos"]
+    day = _Day(sun["level"], sun["swing"], sun["sunset"], sun["sin_sunset"], sun["daily_up"])
+    whole_days = is_whole_days(step)
+    for column in range(len(up)):
+        sin_lon, cos_lon = longitudes[1, column], longitudes[2, column]
+        sin, cos = sin_hour * cos_lon + cos_hour * sin_lon, cos_hour * cos_lon - sin_hour * sin_lon
+        middle = hour_angle + longitudes[0, column]
+        end = _integral(day, middle + half_width, sin * cos_half + cos * sin_half)
+        start = _integral(day, middle - half_width, sin * cos_half - cos * sin_half)
+        up[column] = day.daily_up if whole_days else (end - start) / (2 * half_width)
 
 
 @formula
-def _integral(sun: Record, hour_angle: float, sin_hour_angle: float) -> float:
+def _integral(day: _Day, hour_angle: float, sin_hour_angle: float) -> float:
     today = wrap_angle(hour_angle)
-    lit = min(max(today, -sun["sunset"]), sun["sunset"])
-    sin_lit = sin_hour_angle if lit == today else math.copysign(sun["sin_sunset"], today)
-    return float(
-        (hour_angle - today) * sun["daily_up"] + lit * sun["level"] + sin_lit * sun["swing"]
-    )
+    lit = min(max(today, -day.sunset), day.sunset)
+    sin_lit = sin_hour_angle if lit == today else math.copysign(day.sin_sunset, today)
+    return float((hour_angle - today) * day.daily_up + lit * day.level + sin_lit * day.swing)
 
 
-def sample_kinds(batch: Batch, kinds: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """From the block's (step, cell) to the batch's (sample, lane)."""
-    own = in_groups(kinds[:, batch.groups.start * LANES : batch.groups.stop * LANES])
-    groups = np.repeat(np.arange(len(batch.edges) - 1), np.diff(batch.edges))
-    return np.asarray(own[batch.used["step"], groups])
+def cut_to_kind(batch: Batch, hours: Floats, kinds: NDArray[np.uint8], kind: int) -> None:
+    """Give the samples their `hours` on days of one kind, and else none. `kinds` is the block's."""
+    _cut_to_kind(batch.samples, batch.edges, hours, kinds, batch.groups.start, kind)
+
+
+@kernel
+def _cut_to_kind(
+    samples: Records,
+    edges: Indices,
+    hours: Floats,
+    kinds: NDArray[np.uint8],
+    first_group: int,
+    kind: int,
+) -> None:
+    for group in range(len(edges) - 1):
+        first, last = (first_group + group) * LANES, kinds.shape[1] - 1
+        for at in range(edges[group], edges[group + 1]):
+            sample = samples[at]
+            step = sample["step"]
+            for lane in range(LANES):
+                wanted = kinds[step, np.uint64(min(first + lane, last))] == kind
+                sample["hours"][lane] = hours[at, lane] * wanted
