@@ -15,6 +15,8 @@ import xarray as xr
 import tiltmap
 
 REPEATS = 5
+QUICK_REPEATS = 12
+"""For jobs of under a second, which a shared machine can slow for many turns in a row."""
 
 
 class Row(NamedTuple):

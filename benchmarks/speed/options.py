@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.speed.measure import Row, race, solve
+from benchmarks.speed.measure import QUICK_REPEATS, Row, race, solve
 from benchmarks.speed.weather import hourly_weather, save_era5
 
 
@@ -33,7 +33,7 @@ OPTIONS = {
 def measure(folder: Path) -> list[Row]:
     path = save_era5(hourly_weather(2019), folder / "plain.nc")
     jobs = [partial(solve, path, **option.settings) for option in OPTIONS.values()]
-    (default, *times), _ = race(partial(solve, path), *jobs, repeats=3)
+    (default, *times), _ = race(partial(solve, path), *jobs, repeats=QUICK_REPEATS)
     return [
         Row(
             f"`{flags}`",

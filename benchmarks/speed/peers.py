@@ -10,7 +10,7 @@ import pandas as pd
 import pvlib
 import xarray as xr
 
-from benchmarks.speed.measure import Row, race, require_agreement, solve
+from benchmarks.speed.measure import QUICK_REPEATS, Row, race, require_agreement, solve
 from benchmarks.speed.weather import SIDE, hourly_weather, save_cutout
 
 FIXED_TILT = 30
@@ -23,7 +23,7 @@ def measure(folder: Path) -> list[Row]:
     path = save_cutout(weather, folder / "cutout.nc")
     # atlite gets the better of its default chunks and larger ones.
     peers = [partial(_atlite_mean, path, hours) for hours in (100, 730)]
-    (ours, *theirs), (result, mean, _) = race(partial(solve, path), *peers)
+    (ours, *theirs), (result, mean, _) = race(partial(solve, path), *peers, repeats=QUICK_REPEATS)
     fixed = solve(path, sky="cloudy", min_tilt=FIXED_TILT, max_tilt=FIXED_TILT)["poa_annual"][0]
     gap = require_agreement(fixed, mean * 0.024, 0.005, "atlite")
     rows.append(

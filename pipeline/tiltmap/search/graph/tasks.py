@@ -25,8 +25,8 @@ from tiltmap.search.samples.timeline import MonthRun
 
 PART_CELL_MONTHS = 20_000
 """Bounds the curves that one task returns, at about 30 MB."""
-_LONG_RECORD, _PARTS_A_TRIM = 24, 3
-"""From so many parts, freed memory is given back so often. To take it again costs time."""
+_LONG_RECORD = 24
+"""From so many parts, freed memory is given back after each. To take it again costs time."""
 
 SERIES = ("ghi", "dhi", "dni", "ghi_days", "temp_air", "wind_speed")
 """The arrays that run along time."""
@@ -109,7 +109,7 @@ def _tile_tasks(
     running: Any = DataNode(None, None)
     for number, (steps, part) in enumerate(parts):
         summed = task((f"sum-{name}", *position, number), tile.sum_part, steps, part)
-        add = partial(_add, tile, len(parts) >= _LONG_RECORD and number % _PARTS_A_TRIM == 0)
+        add = partial(_add, tile, len(parts) >= _LONG_RECORD)
         added = Task((f"add-{name}", *position, number), add, running, summed.ref())
         tasks += [summed, added]
         running = added.ref()
