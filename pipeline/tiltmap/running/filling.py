@@ -13,6 +13,7 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 from numpy.typing import NDArray
 
+from tiltmap.running.fusing import fused_by_tile
 from tiltmap.running.tiles import PackedTile, TileIndex, TileStore
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ def _fill_from_cluster(
     packed = _by_tile(_pack, arrays, tiles, "tile")
     tile_of = dict(zip(packed.__dask_keys__(), tiles, strict=True))
     graph = packed.__dask_optimize__(packed.dask, list(tile_of))
+    graph = fused_by_tile(graph, list(tile_of), sum(workers.client.nthreads().values()))
     futures = workers.client.get(graph, list(tile_of), sync=False)
     groups, furthest = set(map(key_split_group, graph)), 0.0
 
