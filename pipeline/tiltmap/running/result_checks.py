@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -89,8 +90,8 @@ def _gaps(result: xr.Dataset) -> str | None:
     seen, lit, lacking = np.zeros((3, len(months)), bool)
     has_year = "poa_annual" not in result
     for band in _bands(result[["poa"] if has_year else ["poa", "poa_annual"]]):
-        poa = np.fmax.reduce(band["poa"].transpose("sky", "month", ...).values)
-        poa = poa.reshape(len(months), -1)
+        poa = reduce(np.fmax, band["poa"].transpose("sky", "month", ...).data)
+        poa = np.asarray(poa).reshape(len(months), -1)
         known = ~np.isnan(poa)
         seen |= known.any(axis=1)
         lit |= (poa > 0).any(axis=1)

@@ -61,20 +61,23 @@ def measure_coverage(
     totals: Records, latitudes: Doubles, calendar: Calendar, least_share: float
 ) -> Coverage:
     """`totals` is (month, group), and `latitudes` (group, lane) in radians."""
-    seen, lost = totals["seen"], totals["lost"]
-    step_hours, due, even = (values[:, None, None] for values in calendar)
-    has_values, lit = totals["values"].any(axis=0), _share_of_days_with_sun(latitudes)
+    months = np.flatnonzero(calendar.hours)
+    seen, lost = totals["seen"][months], totals["lost"][months]
+    step_hours, due, even = (values[months, None, None] for values in calendar)
+    has_values, lit = totals["values"][months].any(axis=0), _share_of_days_with_sun(latitudes)
+    polar_night, lit = (lit == 0) & has_values, lit[months]
     daylight = seen + lost
     present = np.divide(seen, daylight, out=np.ones_like(seen), where=daylight > 0)
     # Evenly spread steps have a known total, which keeps a complete month's mean exact. Otherwise
     # the hours seen stand for the days with sun, and those without are known to be dark.
     exact = even & ((lit == 1) | (step_hours >= due))
     hours = np.where(exact, step_hours * present, seen / np.maximum(lit, 1e-30))
-    polar_night = (lit == 0) & has_values
-    share = np.where(polar_night, 1.0, np.minimum(hours / due, 1.0) * has_values)
+    # A month without steps is missing, unless it is known to be dark.
+    share, per_hour = polar_night.astype(float), np.where(polar_night, 0.0, np.nan)
+    share[months] = np.maximum(share[months], np.minimum(hours / due, 1.0) * has_values)
     # The margin lets half a record pass as half, whatever the lengths of its months and days.
-    enough = (share >= 0.98 * least_share) & (hours > 0)
-    per_hour = np.divide(1, hours, out=np.where(polar_night, 0.0, np.nan), where=enough)
+    enough = (share[months] >= 0.98 * least_share) & (hours > 0)
+    per_hour[months] = np.divide(1, hours, out=per_hour[months], where=enough)
     return Coverage(share, per_hour, polar_night)
 
 

@@ -90,9 +90,9 @@ class Record:
     """Whether `light` is cheap."""
     light: Callable[[], ReferenceLight | None]
     """None for Dask arrays, and where a few days would be too much to unpack."""
-    sample: Callable[[float], tuple[Times, NDArray[np.float32]] | None]
+    sample: Callable[..., tuple[Times, NDArray[np.float32]] | None]
     """From this share of the way through the first file, some stamps and the middle cells' values
-    in the file's unit. None for Dask arrays."""
+    in the file's unit. `steps=` asks for fewer. None for Dask arrays."""
 
     @property
     def is_energy(self) -> bool:

@@ -249,11 +249,13 @@ def _refuse_mixed_steps(group: list[UntimedVariable]) -> None:
         )
 
 
-def _sample(variable: UntimedVariable, share: float) -> tuple[Times, NDArray[np.float32]] | None:
+def _sample(
+    variable: UntimedVariable, share: float, steps: int = _SAMPLE_STEPS
+) -> tuple[Times, NDArray[np.float32]] | None:
     if variable.lazy:
         return None
     stamps = variable.time.stamps
-    order = np.argsort(stamps)[int(share * len(stamps)) :][:_SAMPLE_STEPS]
+    order = np.argsort(stamps)[int(share * len(stamps)) :][:steps]
     return stamps[order], _read(variable, order, *_middle_cells(variable, _SAMPLE_SIDE))
 
 

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.radiation import HOUR, Steps
@@ -19,6 +20,7 @@ from tiltmap.sources.stamps import (
     DAY,
     SECOND,
     UTC,
+    Times,
     describe_stamps,
     describe_step,
     infer_step,
@@ -33,6 +35,7 @@ PRIORITY = -1
 _FINAL_EXPERIMENT = 1
 _MOST_IN_AN_HOUR = 5.2e6
 """J/m², at the top of the atmosphere."""
+_FIRST_STEPS = 4
 _PACKING_NOISE = 2000.0
 _DAYLIGHT = 1e5
 _MISSED_LIGHT = 0.005
@@ -256,18 +259,26 @@ def _misfit(peaks: ArrayLike, above: ArrayLike) -> float:
 def _is_running(record: Record, spacing: np.timedelta64) -> bool:
     if record.accumulated is not None or not record.is_energy or spacing >= DAY:
         return bool(record.accumulated)
+    # A few steps often show a fall, and each may be a whole global map to unpack.
+    first = record.sample(0, steps=_FIRST_STEPS)
+    if first and (_within_days(record, *first)[0] < -_PACKING_NOISE).any():
+        return False
     if (sample := record.sample(0)) is not None:
-        stamps, values = sample
-        joules = values * _joules(record)
-        days = (stamps - SECOND).astype("datetime64[D]")
-        same_day = days[1:] == days[:-1]
-        rises, levels = np.diff(joules, axis=0)[same_day], joules[1:][same_day]
+        rises, levels = _within_days(record, *sample)
         if (rises < -_PACKING_NOISE).any():
             return False
         held_through_night = (rises > 0).any() and ((rises == 0) & (levels > _DAYLIGHT)).any()
         if held_through_night or (levels > _MOST_IN_AN_HOUR).any():
             return True
     return _on_land_grid(record)
+
+
+def _within_days(record: Record, stamps: Times, values: NDArray[np.float32]) -> tuple[Any, Any]:
+    """The rise in J/m² from each step to the next of the same day, and the level reached."""
+    joules = values * _joules(record)
+    days = (stamps - SECOND).astype("datetime64[D]")
+    same_day = days[1:] == days[:-1]
+    return np.diff(joules, axis=0)[same_day], joules[1:][same_day]
 
 
 def _on_land_grid(record: Record) -> bool:
