@@ -1,7 +1,7 @@
 """Unpacked slabs on temporary disk, from which each tile takes its part.
 
 A slab is stored as where each part starts, then the parts. A part has a byte for each step to say
-whether its map is lit, then the lit maps. The nights left out are a third of an hourly record.
+whether its map is lit, then the lit maps. That leaves out a quarter of an hourly record.
 """
 
 import os
