@@ -2,9 +2,10 @@
 
 import numba
 import numpy as np
+import pytest
 
 from tiltmap.search.vectors import LANES, add_to, filled, load, store, take
-from tiltmap.solar.formula import formula, larger, smaller, where
+from tiltmap.solar.formula import formula, larger, look_up, smaller, where
 
 
 @formula
@@ -25,6 +26,20 @@ def test_a_formula_gives_on_vectors_what_it_gives_on_arrays():
     out = np.empty_like(x)
     run(x, y, out)
     np.testing.assert_allclose(out, every_operation(x, y), rtol=1e-5, atol=1e-6)
+
+
+@pytest.mark.parametrize("size", [3, 8, 20])
+def test_a_table_is_looked_up_in_each_lane(size):
+    @numba.njit
+    def run(table, rows, out):
+        for row in range(len(rows)):
+            store(out, look_up(table, load(rows, row)), row)
+
+    chance = np.random.default_rng(size)
+    table, rows = chance.normal(size=size).astype("f4"), chance.integers(size, size=(9, LANES))
+    out = np.empty(rows.shape, "f4")
+    run(tuple(table), rows.astype("f4"), out)
+    assert out.tolist() == table[rows].tolist() == look_up(tuple(table), rows * 1.0).tolist()
 
 
 def test_sums_keep_the_precision_of_their_array_and_skip_what_is_missing():

@@ -20,7 +20,7 @@ from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
 
-from tiltmap.solar.formula import bits, larger, smaller, where
+from tiltmap.solar.formula import bits, larger, look_up, smaller, where
 
 LANES = 16
 """More would not fit the registers of a processor with AVX2."""
@@ -175,6 +175,28 @@ _add_typing(operator.pow, _type_power, prefer_literal=True)
 def _power(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     factors = [values[0]] * signature.args[1].literal_value
     return reduce(lambda one, other: builder.fmul(one, other, flags=_FAST_MATH), factors)
+
+
+def _type_look_up(_: Any, kinds: Any, keywords: Any) -> Any:
+    of_singles = isinstance(kinds[0], types.UniTuple) and kinds[0].dtype == types.float32
+    return _VECTOR(*kinds) if of_singles and kinds[1] == _VECTOR else None
+
+
+_add_typing(look_up, _type_look_up)
+
+
+@lower_builtin(look_up, types.UniTuple, _VectorType)
+def _look_up(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Lane by lane, which LLVM turns into a permutation where the table fits a register."""
+    whole, numbers = ir.IntType(32), cgutils.unpack_tuple(builder, values[0])
+    table = ir.Constant(ir.VectorType(ir.FloatType(), len(numbers)), None)
+    for place, number in enumerate(numbers):
+        table = builder.insert_element(table, number, whole(place))
+    indices, found = builder.fptosi(values[1], _WHOLES), ir.Constant(_SINGLES, None)
+    for lane in map(whole, range(LANES)):
+        number = builder.extract_element(table, builder.extract_element(indices, lane))
+        found = builder.insert_element(found, number, lane)
+    return found
 
 
 def _pointer(context: Any, builder: Any, kinds: Any, values: Any) -> Any:

@@ -40,6 +40,11 @@ def where(condition: Values, chosen: Values, other: Values) -> Values:
     return np.where(condition, chosen, other)
 
 
+def look_up(table: tuple[Values, ...], index: Values) -> Values:
+    """`table[index]`, for a few numbers in single precision and an index that is a whole float."""
+    return np.take(table, np.asarray(index, np.intp))
+
+
 def bits(x: Values) -> Values:
     """The integer that has the same bits as `x` in single precision, as a float."""
     return np.float32(np.float32(x).view(np.int32))

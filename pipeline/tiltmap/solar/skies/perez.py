@@ -3,7 +3,7 @@
 import numpy as np
 
 from tiltmap.solar.atmosphere import quick_air_mass
-from tiltmap.solar.formula import ONE, TINY, ZERO, formula, larger, where
+from tiltmap.solar.formula import ONE, TINY, ZERO, formula, larger, look_up, where
 from tiltmap.solar.quick_math import acute_arccos
 from tiltmap.solar.skies.terms import COS_85, Light, Terms, some_terms
 
@@ -21,6 +21,7 @@ _BINS = np.array(
     ),
     np.float32,
 )
+_LOWEST, _F11, _F12, _F13, _F21, _F22, _F23 = map(tuple, _BINS.T)
 _KAPPA = np.float32(1.041)
 
 
@@ -36,12 +37,11 @@ def perez(light: Light) -> Terms:
     zenith = acute_arccos(light.cos_zenith)
     brightness = light.dhi * quick_air_mass(light.cos_zenith) / light.dni_extra
     clearness = ONE + light.dni / (larger(light.dhi, TINY) * (ONE + _KAPPA * zenith**3))
-    f1 = f2 = ZERO
-    # Trying every bin runs as SIMD, and is quicker than looking one up.
-    for row in range(len(_BINS)):
-        lowest, f11, f12, f13, f21, f22, f23 = _BINS[row]
-        f1 = where(clearness >= lowest, f11 + f12 * brightness + f13 * zenith, f1)
-        f2 = where(clearness >= lowest, f21 + f22 * brightness + f23 * zenith, f2)
+    row = ZERO
+    for lowest in _LOWEST[1:]:
+        row = row + where(clearness >= lowest, ONE, ZERO)
+    f1 = look_up(_F11, row) + look_up(_F12, row) * brightness + look_up(_F13, row) * zenith
+    f2 = look_up(_F21, row) + look_up(_F22, row) * brightness + look_up(_F23, row) * zenith
     f1 = larger(f1, ZERO)
     return some_terms(
         beam=light.dni,
