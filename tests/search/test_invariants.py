@@ -110,6 +110,14 @@ def test_a_cell_does_not_depend_on_its_neighbours(monkeypatch, unit, pieces):
         xr.testing.assert_equal(solve(radiation.isel(where)), together.isel(where))
 
 
+def test_a_gap_in_one_cells_diffuse_is_estimated_there_alone():
+    alone = weather(4, "h", [33], [44, 44.5]).drop_vars("dhi", errors="ignore")
+    whole = alone.assign(dhi=0.3 * alone["ghi"])
+    mixed = solve(whole.assign(dhi=whole["dhi"].where(whole["lon"] == 44)))
+    xr.testing.assert_equal(mixed.isel(lon=0), solve(whole).isel(lon=0))
+    xr.testing.assert_equal(mixed.isel(lon=1), solve(alone).isel(lon=1))
+
+
 def test_nothing_computes_before_it_is_asked_to(patchy):
     def refuse(*_, **__):
         raise AssertionError("computed")

@@ -6,6 +6,7 @@ import numpy as np
 
 from tiltmap.search.compiling import kernel
 from tiltmap.search.samples import (
+    NO_COMPONENT,
     Floats,
     Indices,
     Record,
@@ -25,6 +26,8 @@ from tiltmap.solar.sun import direction_from_sines, mean_of_day, sunlit_part, wr
 _STEPS_AHEAD = 10
 _ROUNDING = 1e-5
 """More than single precision can move cos θz."""
+_WELL_UP = 1e-3
+"""A cos θz above which no rounding puts the sun past its sunset."""
 
 
 class _Place(NamedTuple):
@@ -116,6 +119,14 @@ def _turn(sin: Vector, cos: Vector, sin_by: Vector, cos_by: Vector) -> tuple[Vec
 
 
 @formula
+def _shifted(sin: Vector, cos: Vector, shift: Vector) -> tuple[Vector, Vector]:
+    """`_turn` by under 8°, where these series are good to 10⁻⁶."""
+    sin_shift = shift * (1 - shift**2 * (1 / 6))
+    cos_shift = 1 - shift**2 * (1 / 2 - shift**2 * (1 / 24))
+    return _turn(sin, cos, sin_shift, cos_shift)
+
+
+@formula
 def _highest_sun(place: _Place, step: Record) -> Vector:
     """A bound on cos θz within the step."""
     level, swing = _level_and_swing(place, step)
@@ -129,13 +140,13 @@ def _sun_of(place: _Place, step: Record) -> _Sun:
     acute = acute_arccos(abs(cos_sunset))
     sunset = where(cos_sunset < 0, np.pi - acute, acute)
     sin_sunset = np.sqrt((1 - cos_sunset) * (1 + cos_sunset))
-    hour_angle = wrap_angle(step["hour_angle"] + place.lon)
-    share, middle = sunlit_part(hour_angle, step["half_width"], sunset)
-    # The shift is under 8°, where these series are good to 10⁻⁶.
-    shift, half_width = where(share > 0, middle - hour_angle, 0.0), share * step["half_width"]
-    sin_shift = shift * (1 - shift**2 * (1 / 6))
-    cos_shift = 1 - shift**2 * (1 / 2 - shift**2 * (1 / 24))
-    sin_ha, cos_ha = _turn(*_hour_angle_sines(place, step), sin_shift, cos_shift)
+    share, (sin_ha, cos_ha) = filled(1), _hour_angle_sines(place, step)
+    # Most steps are lit throughout, and their sun need not wait for the sunset's long formula.
+    if np.any(level + swing * (cos_ha - step["half_width"]) < _WELL_UP):
+        hour_angle = wrap_angle(step["hour_angle"] + place.lon)
+        share, middle = sunlit_part(hour_angle, step["half_width"], sunset)
+        sin_ha, cos_ha = _shifted(sin_ha, cos_ha, where(share > 0, middle - hour_angle, 0.0))
+    half_width = share * step["half_width"]
     sin_dec, cos_dec = step["sin_declination"], step["cos_declination"]
     sun = direction_from_sines(place.sin_lat, place.cos_lat, sin_dec, cos_dec, sin_ha, cos_ha)
     curvature = swing * cos_ha * half_width**2 * (1 / 6)
@@ -150,7 +161,9 @@ def _sample(
     (value, component), (up, east, north) = values, sun.direction
     hours, dni_extra = filled(step["hours"]), step["dni_extra"]
     total, extraterrestrial = where(value > 0, value, 0.0), dni_extra * sun.mean_up
-    estimate = erbs_hourly(total / max(extraterrestrial, 1e-9))
+    estimate = filled(0)
+    if kind == NO_COMPONENT or np.any(np.isnan(component)):
+        estimate = erbs_hourly(total / max(extraterrestrial, 1e-9))
     beam = possible_beam(total - diffuse_part(total, kind, component, up, estimate), up, dni_extra)
     light = beam, total - beam
     set_sample(sample, (up, east, north), light, hours, dni_extra, sun.half_width)
