@@ -8,7 +8,7 @@ difference from its western neighbour, which compresses well.
 import threading
 import zipfile
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,8 +33,11 @@ class _Overlap(NamedTuple):
     block: int
     cells: NDArray[np.intp]
     pixels: slice
-    weights: NDArray[np.float64]
-    """(cell, pixel): the length that the two share, in pixels."""
+    weights: csr_array
+    """(cell, pixel): the length that the two share, in pixels.
+
+    Sparse, as a cell has few pixels, and a dense product's own threads fight Dask's.
+    """
 
 
 class GlobalRaster(NamedTuple):
@@ -111,18 +114,21 @@ class GlobalRaster(NamedTuple):
                 )
                 edges = np.arange(first, end)
                 shared = np.minimum(stop, edges + 1) - np.maximum(start, edges)
-                yield _Overlap(block, cells, slice(first, end), np.maximum(shared, 0))
+                yield _Overlap(block, cells, slice(first, end), _positive_part(shared))
+
+
+def _positive_part(values: NDArray[np.float64]) -> csr_array:
+    """Put together by hand, as SciPy's conversion takes longer than a few cells' sums."""
+    rows, columns = np.nonzero(values > 0)
+    starts = rows.searchsorted(np.arange(len(values) + 1))
+    return csr_array((values[rows, columns], columns, starts), values.shape)
 
 
 def _weighted_sums(pixels: NDArray[Any], rows: _Overlap, columns: _Overlap) -> NDArray[np.float64]:
-    """The weighted sum of the pixels in each cell.
-
-    By sparse matrices: a cell has few pixels, and a dense product's own threads fight Dask's.
-    """
+    """The weighted sum of the pixels in each cell."""
     for overlap in (rows, columns):
-        sparse = csr_array(overlap.weights)
         along = np.moveaxis(pixels, -2, 0)
-        sums = sparse @ along.reshape(len(along), -1)
+        sums = overlap.weights @ along.reshape(len(along), -1)
         pixels = np.moveaxis(sums.reshape(-1, *along.shape[1:]), 0, -1)
     return pixels
 
@@ -131,10 +137,16 @@ def _member(row: int, column: int) -> str:
     return f"{row}_{column}.npy"
 
 
+@cache
+def _members(raster: GlobalRaster) -> frozenset[str]:
+    with zipfile.ZipFile(raster.path) as archive:
+        return frozenset(archive.namelist())
+
+
 @lru_cache(maxsize=48)
 def _read_block(raster: GlobalRaster, row: int, column: int) -> NDArray[np.int16] | None:
+    if _member(row, column) not in _members(raster):
+        return None
     with zipfile.ZipFile(raster.path) as archive:
-        if _member(row, column) not in archive.namelist():
-            return None
         with archive.open(_member(row, column)) as member, PARSING:
             return np.cumsum(np.lib.format.read_array(member), axis=-1, dtype=np.int16)

@@ -124,9 +124,14 @@ def _is_far(ratio: float, sample: Sample) -> bool:
     daily_spread = np.clip(1.1 * (0.8 - clearness) / clearness, 0.15, 0.6)
     days = _days(sample)
     weather = 3 * daily_spread / np.sqrt(days / 2) if days < 330 else 0.0
-    allowed = TOLERANCE * (1 if sample.year_round else 1.3) * (1 if sample.seasons_known else 1.6)
-    limit = np.hypot(np.log(1 + allowed if ratio > 1 else 1 - allowed), weather)
-    return bool(abs(np.log(ratio)) > limit)
+    allowed = TOLERANCE * (1 if sample.year_round else 1.3)
+
+    def is_beyond(share: float) -> bool:
+        limit = np.hypot(np.log(1 + share if ratio > 1 else 1 - share), weather)
+        return bool(abs(np.log(ratio)) > limit)
+
+    # In this order, most inputs are spared the look-up of how well the seasons are known.
+    return is_beyond(allowed) and (sample.seasons_known or is_beyond(1.6 * allowed))
 
 
 def _symptom(ratio: float) -> str:

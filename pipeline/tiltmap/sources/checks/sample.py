@@ -120,7 +120,7 @@ class Sample:
         cells = np.flatnonzero(self.present.any(axis=0))
         # In an order whose every beginning is spread over the grid.
         for cell in cells[np.argsort((np.arange(len(cells)) * 0.618 + 0.5) % 1)][:_CLIMATE_TRIES]:
-            known[:, cell] = _climate_at(float(self.lat[cell]), float(self.lon[cell]))[0]
+            known[:, cell] = _climate_at(float(self.lat[cell]), float(self.lon[cell]))
             if np.isfinite(known).any(axis=0).sum() == CLIMATE_CELLS:
                 break
         return known[self.calendar_month - 1]
@@ -137,7 +137,7 @@ class Sample:
         """False where the built-in climate is rough, as on remote islands."""
         cells = np.isfinite(self.climate_clearness).any(axis=0)
         places = zip(self.lat[cells].tolist(), self.lon[cells].tolist(), strict=True)
-        return all(_climate_at(*place)[1] for place in places)
+        return all(seasons_are_known(*place).all() for place in places)
 
     def mean(self, values: Floats) -> float:
         """The mean over the times and cells that have global radiation."""
@@ -177,12 +177,10 @@ class Sample:
 
 
 @lru_cache(maxsize=256)
-def _climate_at(lat: float, lon: float) -> tuple[Floats, bool]:
-    """Each month's clearness, and whether its seasons are well known."""
-    place = np.array([lat]), np.array([lon])
+def _climate_at(lat: float, lon: float) -> Floats:
+    """Each month's clearness."""
     toa = daily_toa(_days_of_the_year(), lat).mean(axis=1)
-    clearness = monthly_ghi(*place).ravel() / np.where(toa > 1, toa, np.nan)
-    return clearness, bool(seasons_are_known(*place).all())
+    return monthly_ghi(lat, lon).ravel() / np.where(toa > 1, toa, np.nan)
 
 
 @cache
