@@ -145,8 +145,7 @@ def _members(raster: GlobalRaster) -> frozenset[str]:
 
 @lru_cache(maxsize=48)
 def _read_block(raster: GlobalRaster, row: int, column: int) -> NDArray[np.int16] | None:
-    if _member(row, column) not in _members(raster):
+    if (name := _member(row, column)) not in _members(raster):
         return None
-    with zipfile.ZipFile(raster.path) as archive:
-        with archive.open(_member(row, column)) as member, PARSING:
-            return np.cumsum(np.lib.format.read_array(member), axis=-1, dtype=np.int16)
+    with zipfile.ZipFile(raster.path) as archive, archive.open(name) as member, PARSING:
+        return np.cumsum(np.lib.format.read_array(member), axis=-1, dtype=np.int16)
