@@ -2,12 +2,19 @@
 
 import os
 import signal
+import sys
+import threading
+from contextlib import suppress
+from unittest.mock import Mock
 
+import psutil
 import pytest
 
 from support.results import make_result
-from support.running import PATIENCE, TILES, assert_same_values, visible
+from support.running import PATIENCE, TILES, assert_same_values, visible, wait_until
+from tiltmap.running import local_cluster
 from tiltmap.running.folder import LOCK
+from tiltmap.settings.computing import ClusterSettings
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="It sends POSIX signals")
 
@@ -54,3 +61,43 @@ def test_an_interrupt_ends_a_run_whose_task_never_would(start, probe, out, tmp_p
     assert "Traceback" not in messages
     assert visible(out) == {}
     assert not (out / LOCK).exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads a process's memory maps")
+def test_an_interrupt_is_quiet_while_workers_are_still_importing(start, probe, tmp_path):
+    def has_begun_importing(child):
+        with suppress(psutil.Error):
+            is_worker = "--multiprocessing-fork" in child.cmdline()
+            return is_worker and any("numpy" in part.path for part in child.memory_maps())
+
+    (tmp_path / "job.toml").write_text("[cluster]\nprocesses = 2")
+    probe.hold()
+    process = start("--config", tmp_path / "job.toml")
+    wait_until(lambda: any(map(has_begun_importing, psutil.Process(process.pid).children())))
+    os.killpg(process.pid, signal.SIGINT)
+    _, messages = process.communicate(timeout=PATIENCE / 2)
+    assert process.returncode == 1
+    unstamped = [line for line in messages.splitlines() if not line[:2].isdigit()]
+    assert unstamped == ["Interrupted. The same command resumes from any finished tiles."]
+
+
+def test_a_cluster_whose_start_was_interrupted_is_closed_once_it_is_up(monkeypatch):
+    cluster, interrupted = Mock(), threading.Event()
+
+    def slow_start(**_):
+        main = threading.main_thread().ident
+        wait_until(lambda: sys._current_frames()[main].f_back.f_code.co_name == "result")
+        signal.pthread_kill(main, signal.SIGINT)
+        interrupted.wait(PATIENCE)
+        return cluster
+
+    monkeypatch.setattr(local_cluster, "LocalCluster", slow_start)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            local_cluster.start_local_cluster(ClusterSettings(), {})
+    finally:
+        signal.signal(signal.SIGINT, before)
+    cluster.close.assert_not_called()
+    interrupted.set()
+    wait_until(lambda: cluster.close.called)

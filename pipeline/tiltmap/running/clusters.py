@@ -1,33 +1,22 @@
 """Joins a Dask cluster, or starts one and stops it again."""
 
 import asyncio
-import logging
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
-import dask
 from dask.base import get_scheduler
-from dask.system import CPU_COUNT
-from distributed import Client, LocalCluster, comm
+from distributed import Client, comm
 
 from tiltmap.errors import InputError
 from tiltmap.running.batch import BatchJobs
 from tiltmap.running.disk import reason
+from tiltmap.running.local_cluster import LOOPBACK, start_local_cluster
 from tiltmap.running.progress import Progress
 from tiltmap.running.workers import Workers
 from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 
 CONNECT_SECONDS = 10
-LOOPBACK = "127.0.0.1"
-_NO_PROFILER = {"distributed.worker.profile.enabled": False}
-# A terminal sends Ctrl-C to the workers too, and each would print a traceback.
-_IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
-# Collecting garbage among the modules takes as long as importing them, and again at the exit.
-_IMPORT_TILTMAP = (
-    "import gc; gc.disable(); import tiltmap.search.graph.tasks, tiltmap.sources.combine;"
-    " gc.freeze(); gc.enable()"
-)
 
 
 @contextmanager
@@ -72,9 +61,7 @@ def _start(settings: ClusterSettings, stack: ExitStack, progress: Progress) -> W
     }
     jobs = None
     if settings.kind == "local":
-        # Only the dashboard shows what Dask's profiler samples, a hundred times a second.
-        with dask.config.set({} if settings.dashboard else _NO_PROFILER):
-            cluster = stack.enter_context(_local_cluster(settings, scheduler))
+        cluster = stack.enter_context(start_local_cluster(settings, scheduler))
     else:
         jobs = BatchJobs(settings, scheduler)
         stack.enter_context(jobs.submitted())
@@ -82,19 +69,6 @@ def _start(settings: ClusterSettings, stack: ExitStack, progress: Progress) -> W
         progress.note(f"Submitted {settings.kind} jobs: {', '.join(jobs.ids)}.")
     if settings.dashboard:
         progress.note(f"Dashboard: http://{LOOPBACK}:{cluster.scheduler.http_server.port}/status")
-    client = stack.enter_context(Client(cluster, set_as_default=False))
+    # The scheduler is in this process, so a tile that came by way of it would be copied twice.
+    client = stack.enter_context(Client(cluster, set_as_default=False, direct_to_workers=True))
     return Workers(client, progress, jobs.check_alive if jobs else None)
-
-
-def _local_cluster(settings: ClusterSettings, scheduler: dict[str, object]) -> LocalCluster:
-    processes = settings.processes or settings.cores or CPU_COUNT
-    return LocalCluster(
-        n_workers=processes,
-        threads_per_worker=max(1, (settings.cores or CPU_COUNT) // processes),
-        memory_limit=settings.memory // processes if settings.memory else "auto",
-        host=LOOPBACK,
-        preload=[_IGNORE_CTRL_C, _IMPORT_TILTMAP],
-        dashboard_address=None,
-        scheduler_kwargs=scheduler,
-        silence_logs=logging.CRITICAL,
-    )
