@@ -106,6 +106,14 @@ def test_real_radiation_gives_the_local_result_too(cli, address, out, tmp_path, 
     assert_same_values(out, expected)
 
 
+def test_workers_that_compile_say_so_once(cli, out, tmp_path):
+    place = "--bbox", 44, 33, 45, 34, "--formats=netcdf", "--out", out
+    with scheduler_alone() as cluster, worker(cluster, NUMBA_CACHE_DIR=str(tmp_path / "cache")):
+        first, second = (cli("run", *place, "--scheduler", cluster.scheduler_address) for _ in "12")
+    assert (first.status, first.err.count("workers are compiling")) == (0, 1)
+    assert (second.status, second.err.count("workers are compiling")) == (0, 0)
+
+
 def test_the_callers_client_computes_and_stays_open(address, probe, out):
     with Client(address) as client:
         probe.hold()

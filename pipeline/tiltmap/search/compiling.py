@@ -52,6 +52,11 @@ def when_compiling(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
+def is_compiling() -> bool:
+    """Whether this process is now at work on a kernel that its cache lacks."""
+    return bool(_missed)
+
+
 class _FirstCompile(event.Listener):
     def __init__(self, announce: Callable[[], None]) -> None:
         self._pending = [announce]
@@ -65,10 +70,19 @@ class _FirstCompile(event.Listener):
         pass
 
 
+_missed: set[caching.FunctionCache] = set()
+
+
 class _ForgivingCache(caching.FunctionCache):
     """A cache whose faults cost the time to compile, and nothing else."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        loaded = self._loaded(sig, target_context)
+        if loaded is None:
+            _missed.add(self)
+        return loaded
+
+    def _loaded(self, sig: Any, target_context: Any) -> Any:
         try:
             # Numba's own would first load its whole compiler, a sixth of a short run's time.
             rtsys.initialize(target_context)
@@ -79,6 +93,7 @@ class _ForgivingCache(caching.FunctionCache):
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        _missed.discard(self)
         try:
             super().save_overload(sig, data)
         except Exception as error:
