@@ -62,6 +62,8 @@ def test_a_real_year_agrees_with_pvlibs_chain(name):
     for step in ("D", "MS"):
         coarse = solve(radiation_of(weather, COLUMNS, step), **PV)
         assert coarse["pv_yield_annual"] == pytest.approx(most, rel=0.02)
+        assert "within 2% of hourly" in coarse.attrs["assumptions"]
+    assert "within 2% of hourly" not in ours.attrs["assumptions"]
 
 
 @pytest.mark.parametrize(("sky", "model"), [("all_sky", "perez"), ("semi_cloudy", "klucher")])

@@ -181,6 +181,11 @@ def _about_electricity(
         yield f"The wind is the input's, or {DEFAULT_WIND_SPEED:g} m/s where that is missing."
     else:
         yield f"The input has no wind, so it is taken as {DEFAULT_WIND_SPEED:g} m/s."
+    if is_whole_days(inputs.whole.timeline).any():
+        yield (
+            "Daily and monthly means usually give the year's yield within 2% of hourly data, but"
+            " can be over 3% off."
+        )
     if settings.gcr:
         yield f"A hectare's yield is for modules of {1000 * KWP_PER_SQUARE_METRE:g} Wp/m²."
 

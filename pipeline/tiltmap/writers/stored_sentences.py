@@ -113,6 +113,10 @@ PATTERNS = (
     N_("The built-in climate fills its gaps."),
     N_("The wind is the input's, or {number} m/s where that is missing."),
     N_("The input has no wind, so it is taken as {number} m/s."),
+    N_(
+        "Daily and monthly means usually give the year's yield within {usual} of hourly data, but"
+        " can be over {worst} off."
+    ),
     N_("A hectare's yield is for modules of {number} Wp/m²."),
     N_("Dust costs a flat panel {loss}, and a steeper one less, by a rule of thumb."),
     N_("The spread is between {number} whole years, taken as normal."),
