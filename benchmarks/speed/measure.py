@@ -16,7 +16,7 @@ import tiltmap
 
 REPEATS = 5
 QUICK_REPEATS = 12
-"""For jobs of under a second, which a shared machine can slow for many turns in a row."""
+"""For jobs of about a second or less, which a shared machine can slow for many turns in a row."""
 
 
 class Row(NamedTuple):

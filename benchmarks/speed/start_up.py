@@ -9,7 +9,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.speed.measure import Row, race
+from benchmarks.speed.measure import QUICK_REPEATS, Row, race
 
 FIRST_RELEASE = "9cfaf40"
 IMPORTS = "import xarray, netCDF4, numba, dask.array"
@@ -21,7 +21,8 @@ def measure(folder: Path) -> list[Row]:
         _python(*SITE, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
 
     imports = partial(_python, "-c", IMPORTS)
-    (base, warm, first), _ = race(imports, partial(_python, *SITE), first_site, repeats=3)
+    warm, _ = race(imports, partial(_python, *SITE), repeats=QUICK_REPEATS)
+    first, _ = race(imports, first_site, repeats=3)
     rows = [
         Row(
             f"{which}, against `{IMPORTS}`",
@@ -30,7 +31,7 @@ def measure(folder: Path) -> list[Row]:
             seconds <= most * base,
             f"{seconds:.2f} s and {base:.2f} s",
         )
-        for which, seconds, most in (
+        for which, (base, seconds), most in (
             ("`tiltmap site`", warm, 1.5),
             ("The first `tiltmap site`, which compiles", first, 7),
         )
