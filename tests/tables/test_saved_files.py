@@ -99,6 +99,11 @@ def test_names_in_the_usual_code_pages(read, names, codec):
     assert [name for name, *_ in found] == names.split()
 
 
+@pytest.mark.parametrize("name", ["بغداد", "الموصل", "كربلاء", "النجف", "دمشق", "عمان"])
+def test_a_lone_arabic_name_of_four_letters_or_more(read, name):
+    assert read(places(name).encode("cp1256")).places[0][0] == name
+
+
 @pytest.mark.parametrize(("name", "codec"), [("Баку", "cp1251"), ("Łódź", "windows-1250")])
 def test_another_code_page_is_named_and_leaves_unicode_alone(read, name, codec):
     for saved in (codec, "utf-8-sig", "utf-16"):

@@ -15,7 +15,8 @@ from tiltmap.tabular import limits
 
 _UNICODE = ["ascii", "utf_8", "utf_16", "utf_32"]
 _UNMARKED = ["utf_16_be", "utf_16_le", "cp1254", "cp1256"]
-"""A few names tell no more apart. cp1254 is Western Europe's cp1252, with Turkish for Icelandic."""
+"""cp1254 is Western Europe's cp1252, with Turkish for Icelandic. A few letters tell no more apart:
+with cp1250 or cp1251 among these, `W/m²` above rows of numbers is garbled."""
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u061c\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069]"
 )
@@ -45,7 +46,10 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
             f"'{encoding}' is no text encoding. Give --encoding a name such as utf-8 or cp1256."
         ) from None
     most_garbled = math.inf if encoding else 0.2
-    best = from_bytes(content, cp_isolation=_UNICODE + others, threshold=most_garbled).best()
+    # No language is guessed: beside an English header, a lone Arabic name would lose to Latin.
+    best = from_bytes(
+        content, cp_isolation=_UNICODE + others, threshold=most_garbled, language_threshold=1
+    ).best()
     text = str(best)
     if best is None or len(re.findall("[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
         raise InputError(

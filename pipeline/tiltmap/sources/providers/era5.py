@@ -246,7 +246,7 @@ def _closes_running_total(record: xr.Dataset) -> bool:
         return False
     left = 24 - hour[0]
     sun = with_place_axis(ephemeris(stamps_of(record)[::7] + round(left * 1800) * SECOND))
-    lat, lon = np.median(Grid.of(record).lat), Grid.of(record).lon[[0, -1]]
+    lat, lon = np.median(Grid.of(record).lat), np.sort(Grid.of(record).lon, axis=None)[[0, -1]]
     missed = (
         step_toa(sun, lat, lon, left).sum(axis=0) * left / 24 / daily_toa(sun, lat).sum()
     ).max()
