@@ -1,4 +1,4 @@
-"""Opening a GeoJSON, Shapefile or GeoPackage, zipped or not, as zones, sites or exclusions."""
+"""Opening a GIS file, zipped or not, as zones, sites or exclusions."""
 
 import json
 import re
@@ -24,13 +24,24 @@ MAX_EXCLUDED_FEATURES = 2_000_000
 FeatureUse = Literal["zones", "sites", "exclude"]
 """What the features are wanted as, which is also the name of their option."""
 
-_FORMATS = (".geojson", ".json", ".shp", ".gpkg", ".fgb", ".kml")
 _ARCHIVES = (".zip", ".kmz")
 _GEOMETRY = re.compile(rb'"geometry"\s*:\s*\{')
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".mid", ".dat", ".map", ".id")
+_ROOT = rb"(?s)(?!.*<OGR|.*Capabilities)[^<]*(?:<\?[^<]*|<!--[^<]*)*<"
 # GDAL picks a driver by content, and some of its drivers follow links to other files and hosts.
-_SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3", ".fgb": b"fgb"}
-_KML = re.compile(rb"[^<]*(?:<\?[^<]*|<!--[^<]*)*<kml\b")
+_SIGNATURES = {
+    ".shp": rb"\x00\x00\x27\x0a",
+    ".gpkg": rb"SQLite format 3",
+    ".fgb": rb"fgb",
+    ".kml": _ROOT + rb"kml\b",
+    ".gml": _ROOT + rb"[^>]*opengis\.net/gml",
+    ".gpx": _ROOT + rb"gpx\b",
+    ".tab": rb"(?i)\s*!table\b",
+    ".mif": rb"(?i)\s*version\b",
+}
+_GEOJSON = (".geojson", ".json")
+_FORMATS = (*_GEOJSON, *_SIGNATURES, ".gdb")
+_WITH_LAYERS = (".gpkg", ".kml", ".gml", ".gpx", ".gdb")
 _DBASE_VERSIONS = (b"\x03", b"\x04", b"\x30", b"\x83", b"\x8b")
 
 
@@ -38,7 +49,7 @@ def read_features(
     path: Path, choice: str | None, kind: FeatureUse = "zones"
 ) -> tuple[GeoDataFrame, str | None]:
     """The features of `path`, and the field that `choice` (FIELD or LAYER:FIELD) names."""
-    if not path.is_file():
+    if not (path.is_file() or (path.suffix.lower() == ".gdb" and path.is_dir())):
         raise InputError(f"{path}: there is no such file. Check --{kind}.")
     try:
         if path.suffix.lower() not in _ARCHIVES:
@@ -70,21 +81,21 @@ def read_attribute_table(path: Path) -> DataFrame:
 def _read(
     file: Path, shown: Path, choice: str | None, kind: FeatureUse
 ) -> tuple[GeoDataFrame, str | None]:
-    _check_size(file.stat().st_size, shown)
-    source, most = (
-        _source(file, shown),
-        MAX_EXCLUDED_FEATURES if kind == "exclude" else MAX_FEATURES,
-    )
+    _check_size(sum(part.stat().st_size for part in (file, *file.glob("*"))), shown)
+    source = _source(file, shown)
+    most = MAX_EXCLUDED_FEATURES if kind == "exclude" else MAX_FEATURES
     with warnings.catch_warnings():
         # GDAL's remarks on open rings and repeated ids concern faults that are mended here.
         warnings.simplefilter("ignore")
-        layer, field, has_layers = None, choice, file.suffix.lower() in (".gpkg", ".kml")
-        if has_layers and kind == "zones":
-            layer, field = _choose_layer(file, shown, choice)
-        elif has_layers and kind == "sites":
-            layer = _layer_of_points(file, shown)
-        elif has_layers:
-            layer = _named_layer(file, shown, choice)
+        layer, field = None, choice
+        if file.suffix.lower() in _WITH_LAYERS:
+            layers = _layers(source, file.suffix.lower() == ".gpx")
+            if kind == "zones":
+                layer, field = _choose_layer(layers, shown, choice)
+            elif kind == "sites":
+                layer = _layer_of_points(layers, shown)
+            else:
+                layer = _named_layer(list(layers), shown, choice)
         features = pyogrio.read_dataframe(
             source,
             layer=layer,
@@ -118,16 +129,21 @@ def _source(file: Path, shown: Path) -> Path | bytes:
     if suffix not in _FORMATS:
         raise InputError(
             f"{shown}: shapes are read from GeoJSON (.geojson, .json), a Shapefile (.shp), a"
-            " GeoPackage (.gpkg), FlatGeobuf (.fgb), KML, KMZ, or a .zip of one. For a table of"
-            " points, use --sites."
+            " GeoPackage (.gpkg), a File Geodatabase (.gdb), FlatGeobuf (.fgb), MapInfo (.tab,"
+            " .mif), GML, GPX, KML, KMZ, or a .zip of one. For a table of points, use --sites."
         )
-    if suffix in (".geojson", ".json"):
+    if suffix in _GEOJSON:
         return _geojson(file, shown)
-    with file.open("rb") as stream:
-        head = stream.read(4096)
-        is_kml = _KML.match(head) and b"<OGR" not in head
-        if not (is_kml if suffix == ".kml" else head.startswith(_SIGNATURES[suffix])):
-            raise InputError(f"{shown} is damaged, or is not the {suffix} file that its name says.")
+    if suffix == ".gdb":
+        is_sound = any(file.glob("*.gdbtable"))
+    else:
+        with file.open("rb") as stream:
+            is_sound = bool(re.match(_SIGNATURES[suffix], stream.read(16384)))
+    if not is_sound:
+        raise InputError(f"{shown} is damaged, or is not the {suffix} file that its name says.")
+    if suffix == ".gml":
+        # GDAL would download the schema that it names, and write a file of its own beside it.
+        return file.read_bytes().replace(b"schemaLocation", b"unusedLocation")
     if suffix == ".shp" and not _has_part(file, ".shx"):
         raise InputError(
             f"{shown} lacks its .shx file. Keep a Shapefile's .shp, .shx, .dbf and .prj together."
@@ -155,32 +171,52 @@ def _unzip(archive: Path, folder: Path, kind: FeatureUse) -> Path:
     """Extract the one set of features in `archive`, under a name of our own."""
     with zipfile.ZipFile(archive) as zipped:
         # Finder adds a "._" twin of every file.
-        members = {PurePosixPath(item.filename): item for item in zipped.infolist()}
-        members = {name: item for name, item in members.items() if not name.name.startswith("._")}
-        found = [name for name in members if name.suffix.lower() in _FORMATS]
-        if len(found) != 1:
-            held = ", ".join(name.name for name in found[:10]) or "no .shp, .geojson or .gpkg file"
-            raise InputError(f"{archive} holds {held}. Unzip it and give --{kind} one such file.")
-        parts = {
-            name.suffix.lower(): item
-            for name, item in members.items()
-            if name.with_suffix("") == found[0].with_suffix("")
-            and name.suffix.lower() in _FORMATS + _SHAPEFILE_PARTS
+        members = {
+            PurePosixPath(item.filename): item for item in zipped.infolist() if not item.is_dir()
         }
+        members = {name: item for name, item in members.items() if not name.name.startswith("._")}
+        # A File Geodatabase is a folder.
+        held = dict.fromkeys(part for name in members for part in (name, name.parent))
+        found = [name for name in held if name.suffix.lower() in _FORMATS]
+        if len(found) != 1:
+            some = ", ".join(name.name for name in found[:10]) or "no .shp, .geojson or .gpkg file"
+            raise InputError(f"{archive} holds {some}. Unzip it and give --{kind} one such file.")
+        file, parts = folder / f"zones{found[0].suffix.lower()}", {}
+        for name, item in members.items():
+            suffix = name.suffix.lower()
+            if name.parent == found[0] and re.fullmatch(r"\w[\w.]*", name.name):
+                parts[file / name.name] = item
+            elif suffix in _FORMATS + _SIDECARS and name.with_suffix(found[0].suffix) == found[0]:
+                parts[file.with_suffix(suffix)] = item
         _check_size(sum(item.file_size for item in parts.values()), archive)
         try:
-            for suffix, item in parts.items():
-                with zipped.open(item) as packed, (folder / f"zones{suffix}").open("wb") as plain:
+            for part, item in parts.items():
+                part.parent.mkdir(exist_ok=True)
+                with zipped.open(item) as packed, part.open("wb") as plain:
                     shutil.copyfileobj(packed, plain)
         except RuntimeError:
             raise InputError(
                 f"{archive} has a password or an unusual compression. Unzip it first."
             ) from None
-    return folder / f"zones{found[0].suffix.lower()}"
+    return file
 
 
-def _choose_layer(file: Path, shown: Path, choice: str | None) -> tuple[str, str | None]:
-    layers = {name: kind for name, kind in pyogrio.list_layers(file) if kind}
+def _layers(source: Path | bytes, is_gpx: bool) -> dict[str, str]:
+    """The kind of shape in each layer that has any."""
+    layers = {name: kind for name, kind in pyogrio.list_layers(source) if kind}
+    if not is_gpx:
+        return layers
+    # GDAL gives five whatever the file holds, two of which repeat the points of lines.
+    return {
+        name: layers[name]
+        for name in ("waypoints", "routes", "tracks")
+        if pyogrio.read_info(source, name, force_feature_count=True)["features"]
+    }
+
+
+def _choose_layer(
+    layers: dict[str, str], shown: Path, choice: str | None
+) -> tuple[str, str | None]:
     named, colon, field = (choice or "").partition(":")
     if colon and named in layers:
         return named, field or None
@@ -195,8 +231,7 @@ def _choose_layer(file: Path, shown: Path, choice: str | None) -> tuple[str, str
     return areas[0], choice
 
 
-def _named_layer(file: Path, shown: Path, name: str | None) -> str | None:
-    layers = [layer for layer, kind in pyogrio.list_layers(file) if kind]
+def _named_layer(layers: list[str], shown: Path, name: str | None) -> str | None:
     if name in layers or (not name and len(layers) < 2):
         return name or next(iter(layers), None)
     raise InputError(
@@ -205,12 +240,8 @@ def _named_layer(file: Path, shown: Path, name: str | None) -> str | None:
     )
 
 
-def _layer_of_points(file: Path, shown: Path) -> str:
-    layers = [
-        name
-        for name, shape in pyogrio.list_layers(file)
-        if shape and "Polygon" not in shape and "Line" not in shape
-    ]
+def _layer_of_points(kinds: dict[str, str], shown: Path) -> str:
+    layers = [name for name, kind in kinds.items() if "Polygon" not in kind and "Line" not in kind]
     if not layers:
         raise InputError(f"{shown} holds no points. For areas, use --zones.")
     if len(layers) > 1:

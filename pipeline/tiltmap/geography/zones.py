@@ -26,7 +26,7 @@ _NAME_WORDS = ("name", "nom", "اسم")
 
 
 def read_zones(path: Path | str, name_field: str | None = None) -> tuple[Area, ...]:
-    """Read zones from GeoJSON, a Shapefile or a GeoPackage, or a .zip of one, in any CRS.
+    """Read zones from a GIS file, or a .zip of one, in any CRS.
 
     `name_field` is FIELD, or LAYER:FIELD in a file of several layers. Raises InputError.
     """
