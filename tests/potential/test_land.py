@@ -1,5 +1,7 @@
 """Usable land, against an overlay of the whole region in a local equal-area projection."""
 
+import shutil
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -47,9 +49,9 @@ def projected(shape, box=DESERT):
 
 
 def saved(path, shapes, crs, to=None):
-    frame = gpd.GeoDataFrame(geometry=list(shapes), crs=crs)
+    frame = gpd.GeoDataFrame(geometry=list(shapes), crs=crs).assign(name="a")
     (frame.to_crs(to) if to else frame).to_file(
-        path, driver="KML" if path.suffix == ".kml" else None
+        path, driver={".kml": "KML", ".gdb": "OpenFileGDB", ".mif": "MapInfo File"}.get(path.suffix)
     )
     return path
 
@@ -98,6 +100,55 @@ def test_shapes_and_buffers_are_counted_once_in_each_zone(region, tmp_path):
     assert totals.capacity_mw[:2].sum() == pytest.approx(result.capacity.sum().item(), rel=1e-4)
     assert totals.generation_gwh[0, 2] == pytest.approx(result.generation.sum().item(), rel=1e-4)
     np.testing.assert_allclose(zone_capacities(result, zones).sum(axis=1), totals.capacity_mw)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("zipped", [False, True])
+@pytest.mark.parametrize("suffix", [".gml", ".gdb", ".tab", ".mif", ".gpx"])
+def test_other_gis_formats(suffix, zipped, tmp_path):
+    (folder := tmp_path / "given").mkdir()
+    road = shapely.LineString([(690e3, 3520e3), (720e3, 3560e3)])
+    path = saved(folder / f"roads{suffix}", [road], 32637, 4326 if suffix == ".gpx" else None)
+    before = set(folder.iterdir())
+    if zipped:
+        path = shutil.make_archive(tmp_path / "roads", "zip", tmp_path, "given")
+    removed = zone_totals(plan(exclude={"path": path, "buffer": 500})).excluded_km2.sum().item()
+    assert removed == km2(road.buffer(500))
+    assert set(folder.iterdir()) == before
+
+
+def test_a_web_service_s_gml_is_read_without_its_schema(tmp_path):
+    """Its axes are latitude, then longitude."""
+    (tmp_path / "wfs").touch()
+    with serving(tmp_path) as server:
+        (path := tmp_path / "parks.gml").write_text(
+            '<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" xmlns:a="urn:a"'
+            ' xmlns:gml="http://www.opengis.net/gml"'
+            ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="urn:a'
+            f' {server.url}/wfs?SERVICE=WFS&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a:park">'
+            '<gml:featureMember><a:park><a:shape><gml:Polygon srsName="urn:ogc:def:crs:EPSG::4326">'
+            "<gml:exterior><gml:LinearRing><gml:posList>31.5 41 32.5 41 32.5 41.5 31.5 41.5 31.5 41"
+            "</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon></a:shape></a:park>"
+            "</gml:featureMember></wfs:FeatureCollection>"
+        )
+        np.testing.assert_allclose(plan(exclude=path).usable_share, [[0, 0, 1, 1]] * 4, atol=1e-6)
+        assert not server.sent
+
+
+@pytest.mark.parametrize("crs", [3857, "ESRI:54009", 3413])
+def test_a_projected_mask_of_much_of_the_world_across_the_antimeridian(crs, tmp_path):
+    box, side = REGIONS["180°"], 5e6 if crs == 3413 else 2.1e7
+    mask = np.ones((500, 500), np.uint8)
+    path = raster(tmp_path / "a.tif", mask, from_origin(-side, side, side / 250, side / 250), crs)
+    assert plan(box, exclude=path).usable_share.max() == 0
+
+
+def test_no_data_is_a_class_if_it_is_asked_for(tmp_path):
+    classes, corner = np.array([[255, 1, 0, 0]], np.uint8), from_origin(41, 32.5, 0.25, 1)
+    path = raster(tmp_path / "a.tif", classes, corner, 4326, 255)
+    for values, left in [((), [1, 0, 1, 1]), (255, [0, 1, 1, 1]), (0, [1, 1, 0, 0])]:
+        result = plan(exclude={"path": path, "values": values})
+        np.testing.assert_allclose(result.usable_share, [left] * 4, atol=1e-6)
 
 
 @pytest.mark.parametrize("region", REGIONS)

@@ -107,6 +107,8 @@ def clip(geometry: BaseGeometry, bounds: Bounds) -> BaseGeometry:
     """
     west, south, east, north = bounds
     left, bottom, right, top = geometry.bounds
+    if west <= left and right <= east and south <= bottom and top <= north:
+        return shapely.multipolygons(shapely.get_parts(geometry))
     pieces = [
         translate(geometry & shapely.box(west - turn, south, east - turn, north), turn)
         for turn in TURNS

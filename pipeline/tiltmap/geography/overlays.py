@@ -35,10 +35,8 @@ def with_builtin(overlays: Overlays, writing: WriteSettings, result: xr.Dataset)
     grid, country = Grid.of(result), result.attrs.get("country")
     if writing.zones != PROVINCES and not (country and grid.is_map):
         return overlays
-    by_country = provinces_by_country(grid.bounds)
-    provinces = tuple(
-        area for name, areas in by_country.items() if country in (None, name) for area in areas
-    )
+    by_country = provinces_by_country(grid.bounds, country)
+    provinces = tuple(area for areas in by_country.values() for area in areas)
     if writing.zones == PROVINCES:
         if not provinces:
             raise InputError("--zones provinces: no province lies in this region. Leave it out.")

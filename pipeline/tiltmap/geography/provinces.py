@@ -29,11 +29,11 @@ _JOINED = {"Iraq": (("Baghdad", "Babil", "Diyala", "Salah al-Din"), ("Najaf", "A
 is within 3%."""
 
 
-def provinces_by_country(bounds: Bounds) -> dict[str, tuple[Area, ...]]:
+def provinces_by_country(bounds: Bounds, only: str | None = None) -> dict[str, tuple[Area, ...]]:
     """The provinces that reach into W, S, E, N (W < E), whole, by their country's name."""
     found = {
         country: tuple(area for area in areas if areas_within([area], bounds))
-        for country, areas in _near(bounds).items()
+        for country, areas in _near(bounds, only).items()
     }
     return {country: areas for country, areas in found.items() if areas}
 
@@ -74,10 +74,11 @@ def _province(index: int) -> Area:
     return Area(name, layer.shape(index), arabic, country)
 
 
-def _near(bounds: Bounds) -> dict[str, list[Area]]:
+def _near(bounds: Bounds, only: str | None = None) -> dict[str, list[Area]]:
     layer, found = load_layer("provinces"), defaultdict(list)
     for index in layer.near(bounds):
-        found[layer.rows[index][0]].append(_province(index))
+        if only in (None, country := layer.rows[index][0]):
+            found[country].append(_province(index))
     return found
 
 

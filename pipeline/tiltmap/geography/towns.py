@@ -69,11 +69,12 @@ def main_towns(
     The chief towns come first and then the rest, each in order of importance.
     """
     west, south, east, north = bounds
-    lat, lon, ranks, people, weights = _numbers()
+    lat, lon, ranks, people = town_numbers().T
     lon = wrap_longitude(lon, west)
     inside = (lon <= east) & (south <= lat) & (lat <= north) & (districts | (ranks != DISTRICT))
-    order = np.lexsort((-weights, ~_is_chief(people, ranks)))
-    order = order[inside[order]]
+    ranks, people = ranks[inside], people[inside]
+    weights = np.array(list(map(importance, people.tolist(), ranks.tolist())))
+    order = np.flatnonzero(inside)[np.lexsort((-weights, ~_is_chief(people, ranks)))]
     lines = load_town_lines()
     towns = [
         Town.from_line(lines[index])._replace(lon=round(float(lon[index]), 3))
@@ -90,8 +91,6 @@ def _of_country(towns: list[Town], country: str) -> list[Town]:
 
 
 @cache
-def _numbers() -> tuple[NDArray[np.float64], ...]:
-    """Each town's latitude, longitude, rank, population and importance."""
-    lat, lon, ranks, people = np.loadtxt(load_town_lines(), usecols=range(4), comments=None).T
-    weights = np.array(list(map(importance, people.tolist(), ranks.tolist())))
-    return lat, lon, ranks, people, weights
+def town_numbers() -> NDArray[np.float64]:
+    """A row for each town: its latitude, longitude, rank and population."""
+    return np.loadtxt(load_town_lines(), usecols=range(4), comments=None)

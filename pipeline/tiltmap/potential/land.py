@@ -5,29 +5,41 @@ in pixels that are no larger than their own.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
 from dask.base import tokenize
+from numpy.typing import NDArray
 from rasterio.features import rasterize
+from scipy import sparse
 
 from tiltmap.errors import InputError
 from tiltmap.grid import Box
-from tiltmap.potential.cells import Cells, Shares, northing, polygons_of
-from tiltmap.potential.masks import DRIVERS, Classes, Masks, Pixels, Slopes
+from tiltmap.potential.cells import Cells, Geometries, Shares, northing
+from tiltmap.potential.masks import DRIVERS, Classes, Mask, Masks, Pixels, Slopes
 from tiltmap.potential.shapes import Shapes, built_in, country_outline, read_shapes
 from tiltmap.remote import without_secrets
 from tiltmap.settings.potential import PotentialSettings
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.files import File
+from tiltmap.sources.formats.geotiff import RASTER_LOCK
 from tiltmap.sources.terrain.dem import open_dem
 
 _FEWEST_PIXELS, _FINEST = 2048, 64
 """A coarse raster's pixels are cut up until the map has so many a side, by at most so much."""
+
+
+class Parts(NamedTuple):
+    """Of some areas in some cells."""
+
+    area: NDArray[np.intp]
+    cell: NDArray[np.intp]
+    shares: Shares
+    """As (1 + exclusion, part): the share of the cell that is in the map, and is left of it."""
 
 
 @dataclass(frozen=True)
@@ -94,56 +106,69 @@ class Land:
         shares = np.zeros((1 + len(self.names), *cells.shape))
         for rows, columns in cells.blocks():
             block = cells.part(rows, columns)
-            (shares[:, rows, columns],) = self.shares_within([shapely.box(*block.bounds)], block)
+            parts = self.parts(np.array([shapely.box(*block.bounds)]), block)
+            shares[:, rows, columns][:, *np.divmod(parts.cell, block.shape[1])] = parts.shares
         return shares
 
-    def shares_within(self, areas: list[shapely.Geometry], block: Cells) -> list[Shares]:
-        """`shares` of each of some areas in a block, for which the exclusions are read once."""
-        steps = [(one.area(block.bounds), one.is_kept) for one in self.outlines + self.layers]
-        found, left = [], []
-        for area in areas:
-            shares = [block.covered_by(area)]
-            for ground, is_kept in steps:
-                if ground.covers(area) if is_kept else ground.is_empty or area.is_empty:
-                    shares.append(shares[-1])
-                else:
-                    area = polygons_of(area & ground if is_kept else area - ground)
-                    shares.append(np.minimum(block.covered_by(area), shares[-1]))
-            found.append(np.array(shares[len(self.outlines) :]))
-            left.append(area)
-        if not self.masks:
-            return found
-        kept = self._kept_by_masks(left, block)
-        return [np.concatenate([one, one[-1] * k]) for one, k in zip(found, kept, strict=True)]
+    def parts(self, areas: Geometries, block: Cells) -> Parts:
+        """Of some areas within a block, for all of which the exclusions are read once."""
+        areas = areas.copy()
+        for outline in self.outlines:
+            outline.take_from(areas, block.bounds)
+        whole = block.covered_by(areas).tocoo()
+        area, cell, shares = whole.row, whole.col, [whole.data]
+        if not whole.nnz:
+            return Parts(area, cell, np.zeros((1 + len(self.names), 0)))
+        for layer in self.layers:
+            cut, left = layer.take_from(areas, block.bounds), shares[-1]
+            if cut.any():
+                covered = block.covered_by(np.where(cut, areas, shapely.Polygon()))[area, cell]
+                left = np.where(cut[area], np.minimum(covered, left), left)
+            shares.append(left)
+        if self.masks:
+            before, *after = (one[area, cell] for one in self._pixel_areas(areas, block))
+            # A sliver that holds no pixel's centre is kept.
+            kept = np.divide(after, before, np.ones_like(after), where=before > 0)
+            shares.extend(shares[-1] * kept)
+        return Parts(area, cell, np.array(shares))
 
-    def _kept_by_masks(self, areas: list[shapely.Geometry], block: Cells) -> list[Shares]:
-        """For each area and mask, the share of its part of each cell that the masks leave."""
-        count = sum(len(one.names) for one in self.masks)
-        sums = np.zeros((len(areas), 1 + count, *block.shape))
+    def _pixel_areas(self, areas: Geometries, block: Cells) -> Iterator[sparse.csr_array]:
+        """As (area, cell): how much ground its pixels hold, and what each mask leaves of that."""
+        count = 1 + sum(len(one.names) for one in self.masks)
+        entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros((count, 0)))]
         size = (
             (len(edges) - 1) * math.ceil(np.diff(edges).mean() / side - 1e-6)
             for edges, side in zip(block, self.pixel, strict=True)
         )
         for window in Pixels.over(block.bounds, *size).windows():
-            west, south = window.transform @ (0, 0)
-            frame = shapely.box(west, south, *window.transform @ (window.columns, window.rows))
-            meeting = [index for index, area in enumerate(areas) if area.intersects(frame)]
-            masks = [mask for one in self.masks for mask in one.read(window)] if meeting else []
-            rows = np.searchsorted(block.lat, window.lat) - 1
-            columns, firsts = np.unique(np.searchsorted(block.lon, window.lon) - 1, True)
-            weights = northing(window.lat + window.height / 2) - northing(
-                window.lat - window.height / 2
+            meeting = np.flatnonzero(shapely.intersects(shapely.box(*window.bounds), areas))
+            masks = (
+                [mask for one in self.masks for mask in one.read(window)] if len(meeting) else []
             )
             for index in meeting:
-                shape = window.rows, window.columns
-                left = rasterize([areas[index]], shape, transform=window.transform, dtype="uint8")
-                for total, mask in zip(sums[index], [np.zeros(1, bool), *masks], strict=True):
-                    left &= ~mask
-                    by_row = np.add.reduceat(left, firsts, axis=1, dtype=np.int32)
-                    np.add.at(total, (rows[:, None], columns), by_row * weights[:, None])
-        # A sliver that holds no pixel's centre is kept.
-        whole = sums[:, :1]
-        return list(np.divide(sums[:, 1:], whole, np.ones_like(sums[:, 1:]), where=whole > 0))
+                where, own = window.around(Box(*areas[index].bounds))
+                cells, sums = _by_cell(areas[index], [mask[where] for mask in masks], own, block)
+                entries.append((np.full(len(cells), index), cells, sums))
+        area, cell, sums = (np.concatenate(one, axis=-1) for one in zip(*entries, strict=True))
+        shape = len(areas), math.prod(block.shape)
+        return (sparse.csr_array((one, (area, cell)), shape) for one in sums)
+
+
+def _by_cell(
+    area: shapely.Geometry, masks: list[Mask], pixels: Pixels, block: Cells
+) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """The pixels' cells, and the ground of `area` in each: in all, and after each mask."""
+    rows, tops = np.unique(np.searchsorted(block.lat, pixels.lat) - 1, True)
+    columns, firsts = np.unique(np.searchsorted(block.lon, pixels.lon) - 1, True)
+    weights = np.diff(northing(pixels.south + pixels.height * np.arange(pixels.rows + 1)))
+    with RASTER_LOCK:
+        left = rasterize([area], masks[0].shape, transform=pixels.transform, dtype="uint8")
+    sums = []
+    for mask in [np.zeros(1, bool), *masks]:
+        left &= ~mask
+        by_row = np.add.reduceat(left, firsts, axis=1, dtype=np.int32)
+        sums.append(np.add.reduceat(by_row * weights[:, None], tops).ravel())
+    return (rows[:, None] * block.shape[1] + columns).ravel(), np.array(sums)
 
 
 def _names(settings: PotentialSettings) -> list[str]:

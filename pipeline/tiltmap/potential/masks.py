@@ -1,6 +1,7 @@
 """Ground that is told pixel by pixel: a raster's classes, and a DEM's slope."""
 
 import math
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ import numpy as np
 import rasterio
 from affine import Affine
 from numpy.typing import NDArray
+from pyproj import Transformer
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.vrt import WarpedVRT
 from rasterio.warp import transform_bounds
@@ -21,6 +23,7 @@ from tiltmap.grid import TURNS, Box, Degrees, longitude_near
 from tiltmap.potential.shapes import misses
 from tiltmap.settings.potential import Exclusion
 from tiltmap.sources.files import File, explained
+from tiltmap.sources.formats.geotiff import RASTER_LOCK
 from tiltmap.sources.terrain.dem import Dem, metres_a_degree
 
 Mask = NDArray[np.bool_]
@@ -29,6 +32,7 @@ DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".vrt": "VRT", ".asc": "AAIGrid", 
 """Left to choose, GDAL would follow a file that names a web service."""
 WINDOW = 2048
 """Pixels a side that are read at once. A raster's buffer may be as many."""
+_WORLD = -180, -90, 180, 90
 
 
 class Pixels(NamedTuple):
@@ -57,6 +61,20 @@ class Pixels(NamedTuple):
     @property
     def transform(self) -> Affine:
         return Affine(self.width, 0, self.west, 0, self.height, self.south)
+
+    @property
+    def bounds(self) -> Box:
+        return Box(self.west, self.south, *self.transform @ (self.columns, self.rows))
+
+    def around(self, box: Box) -> tuple[tuple[slice, slice], "Pixels"]:
+        """The rows and columns that a box meets, and those as Pixels."""
+        x, y = ~self.transform @ np.array([box[::2], box[1::2]])
+        rows, columns = (
+            slice(max(int(first) - 1, 0), min(int(last) + 1, size))
+            for (first, last), size in ((y, self.rows), (x, self.columns))
+        )
+        size = rows.stop - rows.start, columns.stop - columns.start
+        return (rows, columns), self.part(rows.start, columns.start, *size)
 
     def part(self, row: int, column: int, rows: int, columns: int) -> "Pixels":
         south, west = self.south + row * self.height, self.west + column * self.width
@@ -89,13 +107,15 @@ class Classes:
 
     @classmethod
     def open(cls, exclusion: Exclusion, file: File, name: str, box: Box) -> Self:
-        quiet = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
-        with quiet, _opened(file) as raster:
+        with _opened(file) as raster:
             if not raster.crs or not (raster.crs.is_geographic or raster.crs.is_projected):
                 raise InputError(f"{file.name} names no coordinate system. Set its CRS in a GIS.")
             if sum(kind.name != "alpha" for kind in raster.colorinterp) > 1:
                 raise InputError(f"{file.name} has several bands. Give --exclude one of classes.")
-            west, south, east, north = transform_bounds(raster.crs, "EPSG:4326", *raster.bounds)
+            edges = transform_bounds(raster.crs, "EPSG:4326", *raster.bounds)
+            # The corners of a map of the world, as in Mollweide's projection, are off the Earth.
+            corner = Transformer.from_crs(raster.crs, 4326).transform(*raster.bounds[:2])
+            west, south, east, north = edges if np.isfinite([*edges, *corner]).all() else _WORLD
             own = Box.of((west, min(south, north), east, max(south, north)))
             width, height = raster.res
             if raster.crs.is_projected:
@@ -113,15 +133,11 @@ class Classes:
         shared = [Box(west, south, east, north) for west, east in sides if west < east]
         if south >= north or not shared:
             raise misses(name, own, box)
-        height, width = self.pixel
         wanted, seen = self.exclusion.values, set[float]()
-        for part in shared:
-            size = math.ceil((north - south) / height), math.ceil((part.east - part.west) / width)
-            for window in Pixels.over(part, *size).windows():
-                values = self._values(window)
-                seen.update(np.unique(values[np.isfinite(values)])[:1000].tolist())
-                if seen.intersection(wanted) or (not wanted and seen - {0}):
-                    break
+        for values in self._values_in(shared):
+            seen.update(np.unique(values[np.isfinite(values)])[:1000].tolist())
+            if seen.intersection(wanted) or (not wanted and seen - {0}):
+                break
         listed = ", ".join(f"{value:g}" for value in sorted(seen)[:20]) or "none"
         if wanted and not seen.intersection(wanted):
             asked = ", ".join(f"{value:g}" for value in wanted)
@@ -138,17 +154,26 @@ class Classes:
             message = f"{name} covers under half of the map, and excludes nothing elsewhere."
             warnings.warn(message, TiltmapWarning, stacklevel=2)
 
+    def _values_in(self, boxes: list[Box]) -> Iterator[np.ndarray]:
+        height, width = self.pixel
+        for west, south, east, north in boxes:
+            size = math.ceil((north - south) / height), math.ceil((east - west) / width)
+            for pixels in Pixels.over(Box(west, south, east, north), *size).windows():
+                yield self._values(pixels)
+
     def _values(self, pixels: Pixels) -> NDArray[np.float32]:
         """At the pixels' centres, with NaN where it has none."""
+        import rioxarray
+
+        values = np.full((pixels.rows, pixels.columns), np.nan, np.float32)
         with _opened(self.file) as raster:
             nodata = None if raster.nodata in self.exclusion.values else raster.nodata
-            values = np.full((pixels.rows, pixels.columns), np.nan, np.float32)
             west, east = pixels.lon[[0, -1]]
             turns = [
                 t for t in TURNS if west + t < raster.bounds[2] and east + t > raster.bounds[0]
             ]
             for turn in turns if raster.crs.is_geographic else [0]:
-                with WarpedVRT(
+                view = WarpedVRT(
                     raster,
                     crs="EPSG:4326",
                     transform=Affine.translation(turn, 0) @ pixels.transform,
@@ -157,9 +182,14 @@ class Classes:
                     src_nodata=nodata,
                     nodata=np.nan,
                     dtype="float32",
-                ) as warped:
-                    np.fmax(values, warped.read(1), out=values)
-            return values
+                )
+                with view, RASTER_LOCK:
+                    window: Any = rioxarray.open_rasterio(
+                        view, driver=raster.driver, lock=threading.Lock()
+                    )
+                with window:
+                    np.fmax(values, window.variable[0].values, out=values)
+        return values
 
     def read(self, pixels: Pixels) -> list[Mask]:
         buffer, wanted = self.exclusion.buffer, self.exclusion.values
@@ -184,12 +214,15 @@ class Classes:
 
 @contextmanager
 def _opened(file: File) -> Iterator[Any]:
-    with (
-        explained(file.name, RasterioError),
-        file.found().for_gdal() as (name, how),
-        rasterio.open(name, driver=DRIVERS[file.path.suffix.lower()], **how) as raster,
-    ):
-        yield raster
+    driver = DRIVERS[file.path.suffix.lower()]
+    with explained(file.name, RasterioError), file.found().for_gdal() as (name, how):
+        with (
+            RASTER_LOCK,
+            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+        ):
+            raster = rasterio.open(name, driver=driver, **how)
+        with raster:
+            yield raster
 
 
 @dataclass(frozen=True)

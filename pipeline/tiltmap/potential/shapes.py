@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.geography.countries import find_country, load_countries
-from tiltmap.geography.data_files import load_town_lines
 from tiltmap.geography.provinces import provinces_by_country
-from tiltmap.geography.towns import DISTRICT
+from tiltmap.geography.towns import DISTRICT, town_numbers
 from tiltmap.geography.water import lakes_within
 from tiltmap.grid import TURNS, Box
-from tiltmap.potential.cells import EDGE_DEGREES, polygons_of
+from tiltmap.potential.cells import EDGE_DEGREES, Geometries, polygons_of
 from tiltmap.settings.potential import Exclusion
 from tiltmap.sources.terrain.dem import metres_a_degree
 
@@ -68,7 +67,15 @@ class Shapes:
         """All the ground that they cover in a box, and perhaps some outside it."""
         near = self.near(box)
         shapes = _buffered(near.shapes, near.buffers) if near.buffers.any() else near.shapes
-        return polygons_of(shapely.disjoint_subset_union_all(shapes))
+        return polygons_of(np.array([shapely.disjoint_subset_union_all(shapes)]))[0]
+
+    def take_from(self, areas: Geometries, box: Box) -> NDArray[np.bool_]:
+        """Cuts the ground that cannot be used out of some areas in a box. Gives which it cut."""
+        shapely.prepare(ground := self.area(box))
+        cut = ~shapely.covers(ground, areas) if self.is_kept else shapely.intersects(ground, areas)
+        overlay = shapely.intersection if self.is_kept else shapely.difference
+        areas[cut] = polygons_of(overlay(areas[cut], ground))
+        return np.asarray(cut)
 
 
 def _buffered(shapes: NDArray[np.object_], metres: NDArray[np.float64]) -> NDArray[np.object_]:
@@ -95,7 +102,7 @@ def _valid(shapes: NDArray[np.object_]) -> NDArray[np.object_]:
 def built_in(box: Box) -> list[Shapes]:
     land = shapely.get_parts([country.geometry for country in load_countries()])
     lakes = np.array([lake.geometry for lake in lakes_within(box)], dtype=object)
-    towns = np.loadtxt(load_town_lines(), usecols=range(4), comments=None)
+    towns = town_numbers()
     # A district's people are counted in its city's.
     lat, lon, _, people = towns[towns[:, 2] != DISTRICT].T
     radii = 1000 * np.sqrt(people / PEOPLE_A_KM2 / np.pi)
@@ -108,7 +115,7 @@ def built_in(box: Box) -> list[Shapes]:
 
 def country_outline(name: str, box: Box) -> shapely.Geometry:
     """That of its provinces together, so that their totals add up to its own."""
-    provinces = provinces_by_country(box).get(name) or [find_country(name)]
+    provinces = provinces_by_country(box, name).get(name) or [find_country(name)]
     return shapely.union_all([area.geometry for area in provinces])
 
 

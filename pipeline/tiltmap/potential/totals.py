@@ -2,16 +2,17 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 import xarray as xr
+from dask import threaded
 from dask.base import tokenize
 from scipy import sparse
 
 from tiltmap.errors import TiltmapWarning
-from tiltmap.geography.countries import clip
 from tiltmap.grid import Grid
 from tiltmap.potential.cells import Cells, polygons_of
 from tiltmap.potential.variables import land_of
@@ -75,7 +76,7 @@ def _parts(result: xr.Dataset, zones: Zones) -> list[sparse.csr_array]:
     left = np.nan_to_num(shares)[::-1].cumsum(axis=0)[::-1]
     if zones is None:
         return [sparse.csr_array((one * cells.km2).reshape(1, -1)) for one in left]
-    token = tokenize(result.attrs.get("land"), *cells, left, [zone.wkb for zone in zones])
+    token = tokenize(result.attrs.get("land"), *cells, left, shapely.to_wkb(zones).tolist())
     if token not in _overlaid:
         if (land := land_of(result)) is None:
             warnings.warn(
@@ -93,21 +94,24 @@ def _parts(result: xr.Dataset, zones: Zones) -> list[sparse.csr_array]:
 def _overlay(
     left: Any, cells: Cells, zones: Sequence[shapely.Geometry], land: "Land | None"
 ) -> list[sparse.csr_array]:
-    shapes = np.array([clip(zone, cells.bounds) for zone in zones], dtype=object)
-    tree, (height, width) = shapely.STRtree(shapes), cells.shape
-    entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros((len(left), 0)))]
-    for rows, columns in cells.blocks():
-        block, whole = cells.part(rows, columns), left[:, rows, columns]
+    shapes, (height, width) = cells.clipped(zones), cells.shape
+    tree = shapely.STRtree(shapes)
+
+    def overlaid(rows: slice, columns: slice) -> tuple[np.ndarray, ...]:
+        block, whole = cells.part(rows, columns), left[:, rows, columns].reshape(len(left), -1)
         frame = shapely.box(*block.bounds)
-        meeting = tree.query(frame, "intersects") if whole[0].any() else []
-        areas = [polygons_of(shapes[index] & frame) for index in meeting]
-        if land is None or all(area.covers(frame) for area in areas):
-            shares = [whole * block.covered_by(area) for area in areas]
+        meeting = tree.query(frame, "intersects") if whole[0].any() else np.zeros(0, int)
+        areas = polygons_of(shapely.intersection(shapes[meeting], frame))
+        if land is None or shapely.covers(areas, frame).all():
+            covered = block.covered_by(areas).tocoo()
+            area, cell, shares = covered.row, covered.col, covered.data * whole[:, covered.col]
         else:
-            shares = [one * (whole[0] > 0) for one in land.shares_within(areas, block)]
-        for index, share in zip(meeting, shares, strict=True):
-            row, column = np.nonzero(share[0])
-            flat = (row + rows.start) * width + column + columns.start
-            entries.append((np.full(len(flat), index), flat, (share * block.km2)[:, row, column]))
+            area, cell, shares = land.parts(areas, block)
+        row, column = np.divmod(cell.astype(np.intp), block.shape[1])
+        flat, kept = (row + rows.start) * width + column + columns.start, whole[0, cell] > 0
+        return meeting[area[kept]], flat[kept], (shares * block.km2[row, column])[:, kept]
+
+    tasks = {("overlay", i): (partial(overlaid, *block),) for i, block in enumerate(cells.blocks())}
+    entries = threaded.get(tasks, list(tasks))
     zone, cell, km2 = (np.concatenate(one, axis=-1) for one in zip(*entries, strict=True))
     return [sparse.csr_array((one, (zone, cell)), (len(zones), height * width)) for one in km2]

@@ -1,30 +1,24 @@
 """Means of a result over zones, weighted by true area, and its values at sites."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 import xarray as xr
-from exactextract import exact_extract
-from exactextract.raster import NumPyRasterSource
-from numpy.typing import ArrayLike, NDArray
-from pyproj import Proj
+from numpy.typing import NDArray
 from scipy import sparse
 from shapely.geometry.base import BaseGeometry
 
 from tiltmap.geography.countries import clip
 from tiltmap.geography.shapes import Area
 from tiltmap.grid import TURN, Grid, Site
+from tiltmap.potential.cells import Cells, km2_of
 from tiltmap.writers.facing import REFERENCE, SIGNED, compass_point, reference_azimuth, turned
 from tiltmap.writers.labels import direction_label, primary_sky
 from tiltmap.writers.language import _
 
-_EQUAL_AREA = Proj("+proj=cea +ellps=WGS84 +units=km")
-_KM_PER_DEGREE = _EQUAL_AREA(1, 0)[0]
-# Edges are straight in degrees, and are cut this short to follow that line in other coordinates.
-_EDGE_DEGREES = 0.1
 _VALUES_AT_ONCE = 12_000_000
 _DIRECTIONS = ("azimuth_annual", "azimuth_weighted", "aspect", "roof_azimuth")
 # The length of the mean of unit vectors, under which directions have no useful mean: about ±25°.
@@ -77,6 +71,16 @@ def site_regions(result: xr.Dataset, sites: Sequence[Site]) -> list[Region]:
     ]
 
 
+def zone_weights(data: xr.Dataset, zones: Sequence[BaseGeometry]) -> sparse.csr_array:
+    """The km² of each zone in each cell of the flattened grid. Points have none."""
+    if points_of(data):
+        return sparse.csr_array((len(zones), data.sizes["lat"] * data.sizes["lon"]))
+    cells = Cells.of(Grid.of(data))
+    weights = cells.covered_by(cells.clipped(zones))
+    weights.data *= cells.km2.flat[weights.indices]
+    return weights
+
+
 def zone_regions(result: xr.Dataset, zones: Sequence[Area]) -> list[Region]:
     """For each zone, its area in each cell.
 
@@ -84,11 +88,12 @@ def zone_regions(result: xr.Dataset, zones: Sequence[Area]) -> list[Region]:
     for each side of the equator or, with `--azimuth best`, for each way that its cells face.
     """
     grid, facing = Grid.of(result), result.attrs.get("facing", "equator")
-    nothing = [(np.empty(0, np.intp), np.empty(0))] * len(zones)
-    overlaps = nothing if points_of(result) else _overlaps(grid, zones)
+    shapes = [zone.geometry for zone in zones]
+    weights = zone_weights(result, shapes)
+    cells, km2 = (np.split(one, weights.indptr[1:-1]) for one in (weights.indices, weights.data))
     wholes = [
-        Region(zone.name, cells, weights, _area(zone.geometry), zone.geometry, origin=index)
-        for index, (zone, (cells, weights)) in enumerate(zip(zones, overlaps, strict=True))
+        Region(zone.name, cells[index], km2[index], size, zone.geometry, origin=index)
+        for index, (zone, size) in enumerate(zip(zones, km2_of(shapes).tolist(), strict=True))
     ]
     if facing == "best" and "azimuth_annual" in result:
         ways = compass_point(_leading_azimuth(result).transpose("lat", "lon").values).ravel()
@@ -101,46 +106,6 @@ def zone_regions(result: xr.Dataset, zones: Sequence[Area]) -> list[Region]:
 def _leading_azimuth(result: xr.Dataset) -> xr.DataArray:
     azimuths = result["azimuth_annual"]
     return azimuths.sel(sky=primary_sky(result), drop=True) if "sky" in azimuths.dims else azimuths
-
-
-def _northing(lat: ArrayLike) -> NDArray[np.float64]:
-    lat = np.clip(lat, -90, 90)
-    return _EQUAL_AREA(np.zeros_like(lat), lat)[1]
-
-
-def _area(shape: BaseGeometry) -> float:
-    """In km², on the ellipsoid."""
-    return shapely.transform(
-        shape.segmentize(_EDGE_DEGREES),
-        lambda points: np.column_stack([points[:, 0] * _KM_PER_DEGREE, _northing(points[:, 1])]),
-    ).area
-
-
-def _overlaps(
-    grid: Grid, zones: Sequence[Area]
-) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
-    """The cells that each zone reaches into, and its area in each."""
-    height, width = len(grid.lat), len(grid.lon)
-    northings = _northing(grid.lat_edges)
-    heights, widths = np.diff(northings), np.diff(grid.lon_edges) * _KM_PER_DEGREE
-
-    def to_cells(points: NDArray[np.float64]) -> NDArray[np.float64]:
-        # Counting in cells serves uneven axes too, and a share of a cell is then one of true area.
-        x = np.interp(points[:, 0], grid.lon_edges, np.arange(width + 1))
-        y = np.interp(_northing(points[:, 1]), northings, np.arange(height, -1, -1))
-        return np.column_stack([x, y])
-
-    raster = NumPyRasterSource(np.zeros((height, width), np.int8))
-    for zone in zones:
-        inside = clip(zone.geometry, grid.bounds)
-        if inside.is_empty:
-            yield np.empty(0, np.intp), np.empty(0)
-            continue
-        outline = shapely.transform(inside.segmentize(_EDGE_DEGREES), to_cells)
-        feature = {"type": "Feature", "properties": {}, "geometry": outline.__geo_interface__}
-        found = exact_extract(raster, [feature], ["cell_id", "coverage"])[0]["properties"]
-        cells = found["cell_id"].astype(np.intp)
-        yield cells, found["coverage"] * heights[cells // width] * widths[cells % width]
 
 
 def _by_hemisphere(grid: Grid, whole: Region) -> list[Region]:
@@ -178,8 +143,8 @@ def _outline(grid: Grid, cells: NDArray[np.intp]) -> BaseGeometry:
 def _part(whole: Region, side: NDArray[np.bool_], shape: BaseGeometry, part: str) -> Region:
     # An overlay can leave lines and points beside its polygons.
     shape = shape.buffer(0)
-    cells, weights = whole.cells[side], whole.weights[side]
-    return whole._replace(cells=cells, weights=weights, size=_area(shape), shape=shape, part=part)
+    cells, weights, size = whole.cells[side], whole.weights[side], km2_of([shape]).item()
+    return whole._replace(cells=cells, weights=weights, size=size, shape=shape, part=part)
 
 
 def region_weights(regions: Sequence[Region], result: xr.Dataset) -> sparse.csc_array:

@@ -107,10 +107,12 @@ class ZonalTable:
 def zonal_tables(result: xr.Dataset, overlays: Overlays) -> Iterator[ZonalTable]:
     grid = Grid.of(result)
     if overlays.zones:
-        yield area_table("zones", result, overlays.zones)
+        yield (zones := area_table("zones", result, overlays.zones))
     elif grid.is_map and (countries := _countries(result, grid)):
         yield area_table("countries", result, countries)
-    if overlays.provinces:
+    if overlays.provinces and overlays.provinces is overlays.zones:
+        yield replace(zones, kind="provinces")
+    elif overlays.provinces:
         yield area_table("provinces", result, overlays.provinces)
     if overlays.towns:
         yield site_table("towns", result, sorted(overlays.towns))
