@@ -6,7 +6,7 @@ that range, and continue past 180.
 
 import json
 from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeVar, cast
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 import xarray as xr
@@ -51,6 +51,15 @@ def spacing(centres: Degrees) -> float | None:
         return None
     usual = np.sort(gaps)[(len(gaps) - 1) // 2]
     return round(float(gaps[np.abs(gaps - usual) <= 0.1 * usual].mean()), 9)
+
+
+def centres_at(lat: Degrees, lon: Degrees, rows: Any, columns: Any) -> tuple[Degrees, Degrees]:
+    """The latitudes and longitudes of some cells, of a grid or of a list."""
+    return lat[rows], np.broadcast_to(lon, (len(lat), lon.shape[-1]))[rows, columns]
+
+
+def position_coords(lat: Degrees, lon: Degrees) -> dict[str, xr.Variable]:
+    return {"lat": xr.Variable("lat", lat), "lon": xr.Variable(("lat", "lon")[-lon.ndim :], lon)}
 
 
 def cell_edges(centres: ArrayLike, size: float | None = None) -> Degrees:
@@ -123,7 +132,10 @@ class Box(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Ascending cell centres. Points have no cell size."""
+    """Ascending cell centres. Points have no cell size.
+
+    A list of places is one column, whose `lon` has the shape (rows, 1): see `sources/listing.py`.
+    """
 
     lat: Degrees
     lon: Degrees
@@ -143,6 +155,41 @@ class Grid(NamedTuple):
             data.attrs.get("cell_width"),
             tuple(Site(place["name"], place["lat"], place["lon"]) for place in places),
         )
+
+    @classmethod
+    def of_points(cls, lat: Degrees, lon: Degrees, places: tuple[Site, ...] = ()) -> "Grid":
+        """A list, or one cell."""
+        return cls(lat, lon[:, None] if len(lat) > 1 else lon, None, None, places)
+
+    @property
+    def is_list(self) -> bool:
+        return self.lon.ndim == 2
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.lat), self.lon.shape[-1]
+
+    def centres(self, rows: Any, columns: Any) -> tuple[Degrees, Degrees]:
+        return centres_at(self.lat, self.lon, rows, columns)
+
+    def nearest(
+        self, lat: Degrees, lon: Degrees, reach: tuple[float, float]
+    ) -> tuple[Index, Index, NDArray[np.bool_]]:
+        """Each position's nearest row and column, and whether that cell's centre is in reach."""
+        if self.is_list:
+            from scipy.spatial import KDTree
+
+            def on_torus(lat: Degrees, lon: Degrees) -> Degrees:
+                return np.column_stack([lat + 90, (lon + TURN) % TURN])
+
+            rows = KDTree(on_torus(*self[:2]), boxsize=TURN).query(on_torus(lat, lon))[1]
+            columns = np.zeros_like(rows)
+        else:
+            rows = np.abs(self.lat - lat[:, None]).argmin(axis=1)
+            columns = np.abs(wrap_longitude(self.lon - lon[:, None])).argmin(axis=1)
+        north, east = self.centres(rows, columns)
+        near = (np.abs(north - lat) <= reach[0]) & (np.abs(wrap_longitude(east - lon)) <= reach[1])
+        return rows, columns, near
 
     @property
     def attrs(self) -> dict[str, float]:
@@ -206,7 +253,7 @@ class Grid(NamedTuple):
             return f"one place, at latitude {self.lat[0]:g}, longitude {self.lon[0]:g}"
         return (
             f"latitudes {self.lat[0]:g} to {self.lat[-1]:g} and "
-            f"longitudes {self.lon[0]:g} to {self.lon[-1]:g}"
+            f"longitudes {self.lon.min():g} to {self.lon.max():g}"
         )
 
 

@@ -788,7 +788,7 @@ def test_a_table_over_the_limit_is_split(tmp_path, monkeypatch):
 
 
 def test_one_place_is_picked_of_too_many_values(tmp_path, monkeypatch):
-    monkeypatch.setattr(extent, "MAX_GRID_VALUES", 40)
+    monkeypatch.setattr(extent, "MAX_GRID_VALUES", 20)
     path = saved(two_places(True), tmp_path)
     assert "Pick one place with --at" in complaint(path, {})
     assert_right(path, AT)

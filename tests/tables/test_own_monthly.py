@@ -137,9 +137,9 @@ def test_places_without_positions_are_picked_by_name(read, refusal):
 
 def test_limit_of_places(read, refusal):
     text = f"name,lat,lon,{ACROSS}\n" + "".join(
-        f"P{n},{30 + n / 100},44,{line(DAILY)}\n" for n in range(301)
+        f"P{n},{30 + n / 100},44,{line(DAILY)}\n" for n in range(2001)
     )
-    assert "limit is 300" in refusal(text)
+    assert "limit is 2,000" in refusal(text)
     assert read(text, at=(31, 44)).places == (("P100", 31, 44),)
 
 

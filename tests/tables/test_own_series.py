@@ -165,9 +165,9 @@ def test_series_of_several_stations(read):
     np.testing.assert_allclose(data["ghi"].sel(lat=33.9, lon=44.1), GHI[:24] / 2, atol=1e-3)
 
 
-def test_limit_of_the_sparse_grid(refusal, monkeypatch):
-    monkeypatch.setattr(extent, "MAX_GRID_VALUES", 90)
-    assert "24 × 2 × 2" in refusal(STATIONS, **STATED | {"at": None})
+def test_limit_of_values(refusal, monkeypatch):
+    monkeypatch.setattr(extent, "MAX_GRID_VALUES", 47)
+    assert "24 × 2 × 1" in refusal(STATIONS, **STATED | {"at": None})
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from tiltmap.radiation import Steps
 from tiltmap.sources.checks import ReadConventions, clock
 from tiltmap.sources.checks.on_opening import first_checks
 from tiltmap.sources.checks.sample import Sample
+from tiltmap.sources.listing import as_list
 from tiltmap.sources.stamps import describe_step, month_steps
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT
 
@@ -46,10 +47,10 @@ class Inspection:
 def inspect_radiation(radiation: xr.Dataset, read: ReadConventions | None) -> Inspection:
     """Describe an unchecked radiation Dataset."""
     read = read or ReadConventions(name=radiation.attrs.get("inputs", "The data"))
-    radiation, sample, findings = first_checks(radiation, replace(read, lazy=False))
+    radiation, sample, findings = first_checks(as_list(radiation), replace(read, lazy=False))
     sample = sample if sample and sample.present.any() else None
     steps, attrs = Steps.of(radiation), radiation.attrs
-    lat, lon = radiation["lat"].values.tolist(), radiation["lon"].values.tolist()
+    lat, lon = (np.unique(radiation[axis]).tolist() for axis in ("lat", "lon"))
     return Inspection(
         inputs=attrs.get("inputs", "").splitlines(),
         source=attrs.get("source", ""),

@@ -63,22 +63,26 @@ class GlobalRaster(NamedTuple):
         """Each cell's mean over the pixels that have values, as (*leading, lat, lon); else NaN.
 
         A cell counts as at least one pixel wide, which for a point is bilinear interpolation.
+        With `lon` of the shape (lat, 1), each row has a longitude of its own.
         """
         lat, lon = np.atleast_1d(lat).astype(float), np.atleast_1d(lon).astype(float)
         height, width = cell_size if isinstance(cell_size, tuple) else (cell_size, cell_size)
-        total = np.zeros((*self.leading, len(lat), len(lon)))
-        area = np.zeros((len(lat), len(lon)))
-        across = list(self._overlaps(wrap_longitude(lon) + 180, width))
+        area = np.zeros((len(lat), lon.shape[-1]))
+        total, is_list = np.zeros((*self.leading, *area.shape)), lon.ndim == 2
+        sums = _sums_in_pairs if is_list else _weighted_sums
+        across = list(self._overlaps(wrap_longitude(lon.ravel()) + 180, width))
         for rows in self._overlaps(lat + 90, height):
             for columns in across:
-                block = _read_block(self, rows.block, columns.block % (360 // BLOCK_DEGREES))
-                if block is None:
+                cells: tuple[Any, Any] = rows.cells[:, None], columns.cells
+                if is_list:
+                    cells = np.intersect1d(rows.cells, columns.cells), 0
+                number = rows.block, columns.block % (360 // BLOCK_DEGREES)
+                if not len(cells[0]) or (block := _read_block(self, *number)) is None:
                     continue
                 packed = block[..., rows.pixels, columns.pixels]
                 known = packed != _MISSING
-                cells = rows.cells[:, None], columns.cells
-                total[..., *cells] += _weighted_sums(packed * known, rows, columns)
-                area[cells] += _weighted_sums(known[(0,) * len(self.leading)], rows, columns)
+                total[..., *cells] += sums(packed * known, rows, columns)
+                area[cells] += sums(known[(0,) * len(self.leading)], rows, columns)
         return (total * (self.scale_factor / np.where(area > 1e-9, area, np.nan))).astype(
             np.float32
         )
@@ -133,6 +137,14 @@ def _weighted_sums(pixels: NDArray[Any], rows: _Overlap, columns: _Overlap) -> N
         sums = overlap.weights @ along.reshape(len(along), -1)
         pixels = np.moveaxis(sums.reshape(-1, *along.shape[1:]), 0, -1)
     return pixels
+
+
+def _sums_in_pairs(pixels: NDArray[Any], rows: _Overlap, columns: _Overlap) -> NDArray[np.float64]:
+    """The same for those cells of a list that are among both."""
+    _, down, across = np.intersect1d(rows.cells, columns.cells, return_indices=True)
+    along = np.moveaxis(pixels, -2, 0)
+    sums = (rows.weights[down] @ along.reshape(len(along), -1)).reshape(-1, *along.shape[1:])
+    return np.einsum("c...x,cx->...c", sums, columns.weights[across].toarray())
 
 
 def _member(row: int, column: int) -> str:

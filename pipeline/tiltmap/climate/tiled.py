@@ -1,6 +1,6 @@
 """The built-in climate on the cells of a radiation Dataset, lazily and in the same tiles."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dask.array as da
@@ -32,6 +32,12 @@ def _cut(sizes: tuple[int, ...], most: int) -> tuple[int, ...]:
     return tuple(min(most, size - first) for size in sizes for first in range(0, size, most))
 
 
+def axes_on(lat: np.ndarray, lon: np.ndarray, tiles: Sequence[tuple[int, ...]]) -> list[Any]:
+    """For `blockwise` over "yx": each tile's latitudes and longitudes, of a grid or a list."""
+    own = slice(-lon.ndim, None)
+    return [da.from_array(lat, tiles[:1]), "y", da.from_array(lon, tiles[own]), "yx"[own]]
+
+
 def read_tiles(
     read: Callable[..., Any],
     leading: tuple[int, ...],
@@ -43,8 +49,7 @@ def read_tiles(
     """`read(lat, lon, **options)` for each tile, as (*leading, lat, lon)."""
     extra = dict(zip("td", leading, strict=False))
     return da.blockwise(
-        read, (*extra, "y", "x"),
-        da.from_array(lat, tiles[:1]), "y", da.from_array(lon, tiles[1:]), "x",
+        read, (*extra, "y", "x"), *axes_on(lat, lon, tiles),
         new_axes=extra,
         align_arrays=False,
         name=f"builtin_{read.__name__}-{tokenize(lat, lon, tiles, options)}",

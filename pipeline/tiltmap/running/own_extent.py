@@ -1,7 +1,6 @@
 """The extent that zones and sites set, where the user gives no other."""
 
-import json
-from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -10,8 +9,10 @@ import xarray as xr
 from tiltmap.errors import InputError
 from tiltmap.geography.countries import bbox_of, touching_cells
 from tiltmap.geography.shapes import Area, Overlays
-from tiltmap.grid import Box, Grid, Site
+from tiltmap.grid import Box, Grid, Index, Site
 from tiltmap.settings.reading import ReadSettings
+from tiltmap.sources.extent import masked_outside, places_in
+from tiltmap.sources.listing import cells_listed, on_grid
 from tiltmap.sources.opening import open_with
 
 _MARGIN = 0.5
@@ -39,31 +40,23 @@ def open_around(inputs: list[str], reading: ReadSettings, overlays: Overlays) ->
     if not grid.is_map or not (zones or scattered):
         return radiation
     rows, columns, found = grid.cells_of(lat, lon)
-    inside = np.zeros((len(grid.lat), len(grid.lon)), bool)
     if zones:
-        inside = touching_cells(area, grid.lat, grid.lon, grid.height, grid.width)
-    inside[rows[found], columns[found]] = True
-    if not inside.any():
+        inside = touching_cells(area, *grid[:4])
+        inside[rows[found], columns[found]] = True
+    if not (inside if zones else found).any():
         raise InputError(f"The zones and sites are outside the data: {grid.describe()}.")
     if not zones:
-        used = {"lat": inside.any(axis=1), "lon": inside.any(axis=0)}
-        radiation = radiation.isel(used).assign_attrs(places=_places(grid, sites))
-        inside = inside[np.ix_(used["lat"], used["lon"])]
-    masked = radiation.assign(
-        ghi=radiation["ghi"].variable.where(xr.Variable(("lat", "lon"), inside))
-    )
-    if zones:
-        # Land outside the zones is no part of their potential.
-        masked.encoding["outline"] = area
+        return _sites_cells(radiation, list(compress(sites, found)), rows[found], columns[found])
+    masked = masked_outside(radiation, inside)
+    # Land outside the zones is no part of their potential.
+    masked.encoding["outline"] = area
     return masked
 
 
-def _places(grid: Grid, sites: Sequence[Site]) -> str:
-    """The attribute `places`: each cell that holds a site, under the name of its first."""
-    named: dict[tuple[float, float], str] = {}
-    cells = grid.cells_of(*np.array([site[1:3] for site in sites]).T)
-    for site, row, column, found in zip(sites, *cells, strict=True):
-        if found:
-            named.setdefault((float(grid.lat[row]), float(grid.lon[column])), site.name)
-    places = [{"name": name, "lat": lat, "lon": lon} for (lat, lon), name in named.items()]
-    return json.dumps(places, ensure_ascii=False)
+def _sites_cells(
+    radiation: xr.Dataset, sites: list[Site], rows: Index, columns: Index
+) -> xr.Dataset:
+    """Each cell that holds a site, as a place under the name of its first."""
+    listed = cells_listed(radiation, *np.unique([rows, columns], axis=1))
+    centres = map(Site, (site.name for site in sites), *Grid.of(radiation).centres(rows, columns))
+    return on_grid(listed.assign_attrs(places_in(Grid.of(listed), centres)))

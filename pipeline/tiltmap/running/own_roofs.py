@@ -11,13 +11,12 @@ from tiltmap.geography.shapes import Overlays
 from tiltmap.grid import Grid
 from tiltmap.search.optimize import optimize_with
 from tiltmap.settings.search import SearchSettings, stored_settings
+from tiltmap.sources.listing import cells_listed
 
 _NOT_FOR_ROOFS = (
     *("roof", "schedules", "trackers", "limit_cost", "variability"),
     *("potential", "worst_month", "weights"),
 )
-_ROWS_AT_ONCE = 16
-"""A search takes a grid, so each roof costs a cell in every row that is searched with it."""
 
 
 def on_own_roofs(result: xr.Dataset, overlays: Overlays) -> xr.Dataset | None:
@@ -41,25 +40,15 @@ def on_own_roofs(result: xr.Dataset, overlays: Overlays) -> xr.Dataset | None:
         return None
     defaults = {name: SearchSettings.model_fields[name].default for name in _NOT_FOR_ROOFS}
     settings = stored_settings(result.attrs).model_copy(update=defaults)
-    batches = roofs.groupby((roofs["row"].rank(method="dense") - 1) // _ROWS_AT_ONCE)
-    values = xr.concat([_search(radiation, batch, settings) for _, batch in batches], "region")
+    roofs = roofs.sort_values(["row", "column"])
+    cells = cells_listed(radiation, roofs["row"].to_numpy(), roofs["column"].to_numpy())
+    for name in ("tilt", "azimuth"):
+        cells[f"roof_{name}"] = ("lat", "lon"), roofs[[name]].to_numpy()
+    found = (
+        optimize_with(cells, settings).drop_vars(["lat", "lon"]).isel(lon=0).rename(lat="region")
+    )
+    values = found[[name for name in found if "_roof" in str(name)]].assign_coords(
+        region=roofs.index.to_numpy()
+    )
     shown = {axis: result[axis].values for axis in ("sky", "month")}
     return values.sel(shown).reindex(region=np.arange(len(overlays.sites))).drop_vars("region")
-
-
-def _search(radiation: xr.Dataset, roofs: pd.DataFrame, settings: SearchSettings) -> xr.Dataset:
-    """On a grid in which a column of cells is repeated for each further roof in one of them."""
-    rows, row_of = np.unique(roofs["row"], return_inverse=True)
-    slots = np.column_stack([roofs["column"], roofs.groupby(["row", "column"]).cumcount()])
-    columns, column_of = np.unique(slots, axis=0, return_inverse=True)
-    cells = radiation.isel(lat=rows, lon=columns[:, 0]).chunk(lat=-1, lon=-1)
-    for name in ("tilt", "azimuth"):
-        angles = np.full((len(rows), len(columns)), np.nan, np.float32)
-        angles[row_of, column_of] = roofs[name]
-        cells[f"roof_{name}"] = ("lat", "lon"), angles
-    cells["ghi"] = cells["ghi"].variable.where(cells["roof_tilt"].variable.notnull())
-    result = optimize_with(cells, settings)
-    picked = result[[name for name in result if "_roof" in str(name)]].isel(
-        lat=xr.Variable("region", row_of), lon=xr.Variable("region", column_of)
-    )
-    return picked.reset_coords(drop=True).assign_coords(region=roofs.index.to_numpy())

@@ -33,6 +33,7 @@ from tiltmap.settings.keywords import SearchKeywords
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.settings.search import SearchSettings
 from tiltmap.sources.checks import checked_for_search
+from tiltmap.sources.listing import as_list, on_grid
 from tiltmap.vocabulary import ADJUSTMENTS, ROW_WIDTH, VARIABLES
 
 
@@ -91,8 +92,8 @@ def taken_apart(
 
 
 def optimize_with(radiation: xr.Dataset, settings: SearchSettings) -> xr.Dataset:
-    outline = radiation.encoding.get("outline")
-    radiation, settings = made_ready(radiation, settings), _clear_of_ground(settings)
+    outline, given = radiation.encoding.get("outline"), as_grid(radiation)
+    radiation, settings = made_ready(as_list(given), settings), _clear_of_ground(settings)
     settings = _with_table(settings)
     inputs = prepare(radiation, settings)
     roofs = _own_roofs(radiation)
@@ -116,6 +117,7 @@ def optimize_with(radiation: xr.Dataset, settings: SearchSettings) -> xr.Dataset
     if not settings.schedules:
         del coords["adjustments"]
     result = xr.Dataset(variables, coords, describe(radiation, inputs, settings, len(plan.years)))
+    result, radiation = on_grid(result, given), on_grid(radiation, given)
     if settings.potential:
         from tiltmap.potential.variables import with_potential
 
@@ -194,7 +196,9 @@ def result_coords(radiation: xr.Dataset, settings: SearchSettings) -> dict[str, 
         "lat": xr.Variable(
             "lat", radiation["lat"].values.astype(float), {"units": "degrees_north"}
         ),
-        "lon": xr.Variable("lon", radiation["lon"].values.astype(float), {"units": "degrees_east"}),
+        "lon": xr.Variable(
+            radiation["lon"].dims, radiation["lon"].values.astype(float), {"units": "degrees_east"}
+        ),
     }
 
 

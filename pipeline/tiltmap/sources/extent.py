@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
 from numpy.typing import NDArray
 
@@ -31,9 +31,10 @@ _REACH_OF_A_POINT = 0.5
 _WIDEST_MEANT = 300
 """Degrees. A box across the antimeridian that is wider is more likely a slip."""
 
-MAX_PLACES = 300
+MAX_PLACES = 2000
+"""Their result is a grid with a row and a column for each."""
 MAX_GRID_VALUES = 100_000_000
-"""Of times by latitudes by longitudes. Scattered places have a latitude and a longitude each."""
+"""Of a table's times by its cells or places."""
 NEAR_DEGREES = 0.25
 """How far --at may be from the place that it picks."""
 
@@ -81,7 +82,7 @@ def _asked_cells(grid: Grid, settings: ReadSettings) -> Crop | None:
         return _cell_at(grid, *settings.at)
     if box := asked_box(settings, grid.height or 0.0, grid.width or 0.0):
         return _cells_in(grid, box)
-    return grid, np.arange(len(grid.lat)), np.arange(len(grid.lon))
+    return grid, np.arange(grid.shape[0]), np.arange(grid.shape[1])
 
 
 def _swapped_hint(grid: Grid, settings: ReadSettings) -> str:
@@ -183,25 +184,30 @@ def mask_to_country(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset
     if not settings.country:
         return radiation
     area = find_country(settings.country)
-    inside = touching_cells(area.geometry, *Grid.of(radiation)[:4])
+    if (grid := Grid.of(radiation)).is_list:
+        inside = shapely.intersects_xy(area.geometry, wrap_longitude(grid.lon), grid.lat[:, None])
+    else:
+        inside = touching_cells(area.geometry, *grid[:4])
     if not inside.any():
         raise InputError(f"No part of the data that was asked for is in {area.name}.")
+    return masked_outside(radiation, inside).assign_attrs(country=area.name)
+
+
+def masked_outside(radiation: xr.Dataset, inside: NDArray[np.bool_]) -> xr.Dataset:
     mask = xr.Variable(("lat", "lon"), inside)
     masked = {
         name: values.variable.where(mask)
         for name, values in radiation.data_vars.items()
         if name not in ("albedo", "temp_air", "wind_speed")
     }
-    return radiation.assign(masked).assign_attrs(country=area.name)
+    return radiation.assign(masked)
 
 
 def _cell_at(grid: Grid, lat: float, lon: float) -> Crop | None:
-    north_of, east_of = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))
-    rows, columns = np.array([north_of.argmin()]), np.array([east_of.argmin()])
-    if north_of[rows] > reach(grid.height) or east_of[columns] > reach(grid.width):
-        return None
-    part = grid._replace(lat=grid.lat[rows], lon=wrap_longitude(grid.lon[columns]))
-    return part, rows, columns
+    within = reach(grid.height), reach(grid.width)
+    rows, columns, near = grid.nearest(np.array([lat]), np.array([lon]), within)
+    north, east = grid.centres(rows, columns)
+    return (grid._replace(lat=north, lon=wrap_longitude(east)), rows, columns) if near else None
 
 
 def reach(size: float | None) -> float:
@@ -223,6 +229,12 @@ def nearest_cells(
 def _cells_in(grid: Grid, box: Box) -> Crop | None:
     rows = np.flatnonzero((grid.lat >= box.south - SLACK) & (grid.lat <= box.north + SLACK))
     lon = grid.lon if box.goes_round else wrap_longitude(grid.lon, box.west - SLACK)
+    if grid.is_list:
+        rows = rows[box.goes_round | (lon[rows, 0] <= box.east + SLACK)]
+        if not len(rows):
+            return None
+        lon = lon[rows, 0] + min(turns_east_of(lon[rows].min(), -180), 0)
+        return Grid.of_points(grid.lat[rows], lon, grid.places), rows, np.zeros(1, np.intp)
     order = np.argsort(lon)
     columns = order if box.goes_round else order[lon[order] <= box.east + SLACK]
     if len(rows) and len(columns):
@@ -259,7 +271,7 @@ def chosen_places(points: Points, at: tuple[float, float] | None) -> NDArray[np.
         return np.array([_nearest_place(points, at)])
     if len(points) > MAX_PLACES:
         raise InputError(
-            f"It has {len(points):,} places, and the limit is {MAX_PLACES}. "
+            f"It has {len(points):,} places, and the limit is {MAX_PLACES:,}. "
             "Pick one with --at, or split the file."
         )
     return np.arange(len(points))
@@ -289,13 +301,15 @@ def _nearest_place(points: Points, at: tuple[float, float]) -> int:
     return nearest
 
 
-def places_in(grid: Grid, places: Iterable[Site]) -> str:
-    """The attribute `places`, for those of them that the grid has. Empty if it has none."""
-    named: dict[tuple[int, int], dict[str, Any]] = {}
-    for name, lat, lon, _ in dict.fromkeys(places):
-        north, east = np.abs(grid.lat - lat), np.abs(wrap_longitude(grid.lon - lon))
-        row, column = int(north.argmin()), int(east.argmin())
-        if max(north[row], east[column]) <= 2 * SLACK:
-            place = {"name": name, "lat": float(grid.lat[row]), "lon": float(grid.lon[column])}
-            named.setdefault((row, column), place)
-    return json.dumps(list(named.values()), ensure_ascii=False) if named else ""
+def places_in(grid: Grid, places: Iterable[Site]) -> dict[str, str]:
+    """The attribute `places`, if the grid has any: each one's cell, under the name of its first."""
+    if not (places := list(dict.fromkeys(places))):
+        return {}
+    lat, lon = np.array([place[1:3] for place in places]).T
+    *cells, found = grid.nearest(lat, lon, (2 * SLACK, 2 * SLACK))
+    named: dict[tuple[float, float], str] = {}
+    for at, centre in enumerate(np.column_stack(grid.centres(*cells)).tolist()):
+        if found[at]:
+            named.setdefault(tuple(centre), places[at].name)
+    said = [{"name": name, "lat": lat, "lon": lon} for (lat, lon), name in named.items()]
+    return {"places": json.dumps(said, ensure_ascii=False)} if said else {}

@@ -32,6 +32,7 @@ from tiltmap.sources.extent import (
     steps_in_years,
 )
 from tiltmap.sources.lazy import as_slice
+from tiltmap.sources.listing import as_list, on_grid
 from tiltmap.sources.reading import read_input, with_raster
 from tiltmap.sources.terrain import open_terrain
 
@@ -89,7 +90,7 @@ def open_with(source: Any, settings: ReadSettings) -> xr.Dataset:
         radiation = terrain.added_to(radiation)
     if settings.dem:
         radiation = mask_to_country(radiation, settings)
-    radiation = _described(radiation, source, settings, about_place)
+    radiation = _described(on_grid(radiation), source, settings, about_place)
     # A Dataset that was opened before has raised its own.
     earlier = source.attrs.get("warnings", "").splitlines() if _is_radiation(source) else []
     for line in radiation.attrs.get("warnings", "").splitlines():
@@ -109,7 +110,7 @@ def open_unchecked(
     source = _normalised(source)
     radiation, conventions = _read(source, settings)
     radiation = mask_to_country(radiation, settings)
-    return _described(radiation, source, settings, about_place), conventions
+    return _described(on_grid(radiation), source, settings, about_place), conventions
 
 
 def _located(settings: ReadSettings) -> tuple[ReadSettings, dict[str, str]]:
@@ -127,7 +128,7 @@ def _read(source: Any, settings: ReadSettings) -> tuple[xr.Dataset, ReadConventi
         radiation = open_builtin(settings)
     elif _is_radiation(source):
         _refuse_unused(settings, {"years"}, "a Dataset that open_radiation has made")
-        radiation = _cropped(source, settings)
+        radiation = _cropped(as_list(source), settings)
     else:
         radiation, conventions = read_input(source, settings)
         if "resolution" in settings.model_dump(exclude_defaults=True) and not settings.dem:
@@ -217,7 +218,8 @@ def _cropped(radiation: xr.Dataset, settings: ReadSettings) -> xr.Dataset:
             time=as_slice(np.flatnonzero(steps_in_years(Steps.of(part), settings, typical=typical)))
         )
         part = with_notes(part.assign_attrs(period=""), period=[describe_period(Steps.of(part))])
-    part = part.assign_coords(lon=part["lon"].copy(data=grid.lon))
+    part = part.drop_vars("lon").assign_coords(
+        lon=(part["lon"].dims[-grid.lon.ndim :], grid.lon, part["lon"].attrs)
+    )
     part.attrs.pop("places", None)
-    places = places_in(grid, Grid.of(radiation).places)
-    return part.assign_attrs(places=places) if places else part
+    return part.assign_attrs(places_in(grid, Grid.of(radiation).places))

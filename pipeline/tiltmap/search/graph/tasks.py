@@ -25,6 +25,7 @@ from tiltmap.search.graph.shelf import shelved, taken_down
 from tiltmap.search.graph.tile import RecordPart, RecordSums, SearchPlan, Tile
 from tiltmap.search.samples import Doubles
 from tiltmap.search.samples.timeline import MonthRun
+from tiltmap.sources.chunks import slices_of
 from tiltmap.sources.combine import staging
 
 PART_CELL_MONTHS = 20_000
@@ -53,7 +54,7 @@ def search_graph(
         plan.settings.model_dump_json(), plan.finish.__name__, code_digest(),
     )  # fmt: skip
     name, chunks = f"tilt-search-{token}", arrays["ghi"].chunks[-2:]
-    axes = [np.split(axis, np.cumsum(sizes)[:-1]) for axis, sizes in zip(grid, chunks, strict=True)]
+    (lat, lon), (rows, columns) = grid, map(slices_of, chunks)
     positions = list(product(*(range(len(sizes)) for sizes in chunks)))
     parts = cut_record(record, arrays["ghi"])
     in_rounds = len(positions) > 1 and staging.is_staged(arrays["ghi"])
@@ -64,7 +65,8 @@ def search_graph(
         first_step = parts[numbers[0]][0].start
         tasks.append(Task((f"round-{name}", numbers[0]), _begin_round, first_step, List(*ends)))
     for row, column in positions:
-        tile = Tile(plan, axes[0][row], axes[1][column])
+        # The longitudes of a list go by its rows.
+        tile = Tile(plan, lat[rows[row]], lon[rows[row] if lon.ndim == 2 else columns[column]])
         tasks += _tile_tasks((name, row, column), tile, parts, rounds, arrays)
     sources: list[Any] = list(arrays.values())
     graph = HighLevelGraph.from_collections(name, {task.key: task for task in tasks}, sources)

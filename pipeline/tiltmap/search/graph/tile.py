@@ -68,7 +68,7 @@ class Tile(NamedTuple):
 
     @property
     def strips(self) -> list[slice]:
-        count = len(self.latitudes) * len(self.longitudes)
+        count = len(self.latitudes) * self.longitudes.shape[-1]
         # A short record has fewer curves, so more cells can share Python's overhead.
         size = STRIP_CELLS * min(12 // int(np.count_nonzero(self.plan.calendar.hours)), 4)
         return [slice(first, first + size) for first in range(0, count, size)]
@@ -111,7 +111,7 @@ class Tile(NamedTuple):
 
     def join(self, strips: Iterable[Answers]) -> Answers:
         """Join the strips' answers, from (..., group, lane) to (..., lat, lon)."""
-        shape = len(self.latitudes), len(self.longitudes)
+        shape = len(self.latitudes), self.longitudes.shape[-1]
         count, whole = shape[0] * shape[1], {}
         for cells, answers in zip(self.strips, strips, strict=True):
             for name, values in answers.items():

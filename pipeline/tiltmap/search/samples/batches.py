@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from tiltmap.grid import centres_at
 from tiltmap.search.samples import (
     LANES,
     NO_COMPONENT,
@@ -58,10 +59,11 @@ class Places:
     @classmethod
     def of(cls, latitudes: Doubles, longitudes: Doubles, cells: slice | Indices) -> Self:
         """Some of the cells of a grid, in their order."""
-        numbers = in_groups(np.arange(len(latitudes) * len(longitudes))[cells])
-        rows, columns = np.divmod(numbers, len(longitudes))
+        numbers = in_groups(np.arange(len(latitudes) * longitudes.shape[-1])[cells])
+        rows, columns = np.divmod(numbers, longitudes.shape[-1])
         first, last = rows[0, 0], rows[-1, -1]
-        return cls(latitudes[rows], longitudes[columns], rows - first, latitudes[first : last + 1])
+        centres = centres_at(latitudes, longitudes, rows, columns)
+        return cls(*centres, rows - first, latitudes[first : last + 1])
 
     def flat(self, groups: slice) -> tuple[Doubles, Doubles]:
         return self.latitudes[groups].ravel(), self.longitudes[groups].ravel()

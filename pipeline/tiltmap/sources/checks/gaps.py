@@ -15,6 +15,7 @@ from dask.base import tokenize
 from numpy.typing import NDArray
 
 from tiltmap.climate import air_temperature
+from tiltmap.climate.tiled import axes_on
 from tiltmap.late_notes import warn_from_task
 from tiltmap.notes import Note, with_notes
 from tiltmap.radiation import Steps
@@ -176,12 +177,8 @@ def lazily_without_gaps(radiation: xr.Dataset, name: str, source: str) -> xr.Dat
 
 def chunked_axes(radiation: xr.Dataset, like: da.Array) -> list[Any]:
     """For `blockwise` over "tyx": the steps' positions, the latitudes and the longitudes."""
-    axes = np.arange(len(like)), radiation["lat"].values, radiation["lon"].values
-    return [
-        each
-        for axis, chunks, letter in zip(axes, like.chunks, "tyx", strict=True)
-        for each in (da.from_array(axis, (chunks,)), letter)
-    ]
+    cells = axes_on(radiation["lat"].values, radiation["lon"].values, like.chunks[1:])
+    return [da.from_array(np.arange(len(like)), like.chunks[:1]), "t", *cells]
 
 
 def _chunk_without_gaps(

@@ -56,7 +56,7 @@ def _shares_of_daylight(
     moments = _spread(dates, _MOST_DATES)[:, None] + times + 30 * SECOND
     sun = Ephemeris(*(x.reshape(*moments.shape, 1, 1) for x in ephemeris(moments.ravel())))
     lat = _spread(radiation["lat"].values, _MOST_ROWS)[:, None]
-    lon = _spread(radiation["lon"].values, _MOST_COLUMNS)
+    lon = _spread(radiation["lon"].values.ravel(), _MOST_COLUMNS)
     flux = step_toa(sun, lat, lon, lengths[:, None, None])
     seen = (flux * weights[:, None, None]).sum(axis=1) / (DAY / HOUR)
     whole = np.broadcast_to(daily_toa(sun, lat).mean(axis=1), seen.shape)

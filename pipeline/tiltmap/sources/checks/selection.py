@@ -10,6 +10,7 @@ import xarray as xr
 from dask.local import get_sync
 from numpy.typing import NDArray
 
+from tiltmap.grid import centres_at
 from tiltmap.radiation import Steps
 from tiltmap.solar.top_of_atmosphere import Floats
 from tiltmap.sources.checks.conventions import FileExtent
@@ -59,7 +60,7 @@ class Sampling(NamedTuple):
             counts = np.isfinite(chunk["ghi"]).sum(axis=0)
         cells = self._best_covered(np.arange(counts.size), counts.ravel(), lat, lon)
         kept = np.flatnonzero(which % self.stride == 0)
-        at = (kept[:, None], *np.divmod(cells, len(lon)))
+        at = (kept[:, None], *np.divmod(cells, lon.shape[-1]))
         return Taken(which[kept], cells, {name: chunk[name][at].astype(float) for name in chunk})
 
     def gather(self, parts: Sequence[Taken], lat: Floats, lon: Floats) -> Sample:
@@ -72,17 +73,16 @@ class Sampling(NamedTuple):
             for name in parts[0].values
         }
         steps = select_steps(self.steps, np.concatenate([part.which for part in parts]))
-        rows, columns = np.divmod(cells, len(lon))
         steps = replace(steps, hours=steps.hours * self.stride)
-        return Sample(steps, lat[rows], lon[columns], values)
+        return Sample(steps, *centres_at(lat, lon, *np.divmod(cells, lon.shape[-1])), values)
 
     def _best_covered(self, cells: Index, counts: NDArray, lat: Floats, lon: Floats) -> Index:
         """Some cells spread over the area of each file, of those that have the most values."""
         order = np.argsort((cells * _GOLDEN + 0.5) % 1)
         cells, counts = cells[order], counts[order]
-        rows, columns = np.divmod(cells, len(lon))
+        centres = centres_at(lat, lon, *np.divmod(cells, lon.shape[-1]))
         areas = {(file.lat, file.lon): file for file in self.files}.values()
-        masks = [file.holds(lat[rows], lon[columns]) for file in areas] or [cells >= 0]
+        masks = [file.holds(*centres) for file in areas] or [cells >= 0]
         most = max(1, _VALUES // len(self.steps.start) // len(masks))
         covered = (counts * mask for mask in masks)
         chosen = [cells[count > count.max(initial=0) / 2][:most] for count in covered]

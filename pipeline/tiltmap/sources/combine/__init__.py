@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tiltmap._version import __version__
 from tiltmap.errors import InputError
-from tiltmap.grid import Grid, Index
+from tiltmap.grid import Grid, Index, position_coords
 from tiltmap.radiation import Steps
 from tiltmap.remote import without_secrets
 from tiltmap.settings.reading import ReadSettings
@@ -52,7 +52,7 @@ def combine(
     asked = steps_in_years(every, settings, typical=origin_of(light[0]).climatology)
     kept, earlier = _kept_steps(every, steps_with_global(held, every) & asked, light, bool(running))
     patches = {quantity: own for quantity, own in patches.items() if held[quantity][kept].any()}
-    steps, shape = select_steps(every, kept), (len(grid.lat), len(grid.lon))
+    steps, shape = select_steps(every, kept), grid.shape
 
     leading = "ghi" if "ghi" in patches else "dhi"
     stored = {quantity: stored_blocks(own, kept, shape) for quantity, own in patches.items()}
@@ -69,7 +69,7 @@ def combine(
         given[quantity] = chunked(values, f"{quantity}-{token}", chunks, stored[quantity])
 
     riding = weather_variables(weather, steps, grid, chunks, token)
-    coords = {**steps.coords(), "lat": grid.lat, "lon": grid.lon}
+    coords = steps.coords() | position_coords(grid.lat, grid.lon)
     radiation = xr.Dataset(
         given, coords, describe(light + weather if riding else light, steps, grid)
     )
@@ -89,7 +89,7 @@ def _placed(
     steps, whole, places = lattice_of(records)
     with about(_brief_names(records)):
         grid, rows, columns = crop(whole, settings)
-    row_of, column_of = _inverse(rows, len(whole.lat)), _inverse(columns, len(whole.lon))
+    row_of, column_of = map(_inverse, (rows, columns), whole.shape)
     placed: dict[str, list[tuple[xr.Dataset, tuple[Index, ...]]]] = {}
     for record, (t, y, x) in zip(records, places, strict=True):
         own = placed.setdefault(origin_of(record).quantity, [])
@@ -162,7 +162,8 @@ def _file_extents(
     hours = np.append(0, steps.hours.cumsum())
     for patch in patches:
         times, rows, columns = patch.places
-        (south, north), (west, east) = grid.lat[rows[[0, -1]]], grid.lon[columns[[0, -1]]]
+        lat, lon = grid.centres(rows[:, None], columns[[0, -1]])
+        (south, north), (west, east) = (lat.min(), lat.max()), (lon.min(), lon.max())
         numbers, firsts = np.unique(patch.file, return_index=True)
         lasts = np.unique(patch.file[::-1], return_index=True)[1]
         begins, ends = (
@@ -189,7 +190,7 @@ def _conventions(
         unit=origin.units,
         label=origin.label,
         utc_offset=None if clock is None or clock.zone or clock.solar else clock.offset,
-        is_point=own.height is None and (own.lat[0], own.lon[0]) == settings.at,
+        is_point=own.height is None and (own.lat[0], own.lon.flat[0]) == settings.at,
         differenced=bool(settings.accumulated),
         if_too_dark="" if within_day else provider.if_too_dark,
         files=files,

@@ -41,8 +41,7 @@ def describe(records: list[xr.Dataset], steps: Steps, grid: Grid) -> dict[str, A
         assumptions=folded(assumptions),
         warnings=folded(line for origin in origins for line in origin.warnings),
     )
-    if places := _places(records[: len(origins)], grid):
-        attrs["places"] = places
+    attrs |= _places(records[: len(origins)], grid)
     if shaded := {origin.provider.horizon_included for origin in origins} - {None}:
         attrs["horizon_included"] = int(True in shaded)
     return attrs
@@ -105,10 +104,10 @@ def describe_period(steps: Steps) -> str:
     return first if first == last else Note("period", "{first} to {last}", first=first, last=last)
 
 
-def _places(records: list[xr.Dataset], grid: Grid) -> str:
+def _places(records: list[xr.Dataset], grid: Grid) -> dict[str, str]:
     """The named places in the grid. Several files of one point each are named by their files."""
     places = [place for record in records for place in origin_of(record).places]
-    if grid.height is None and len(grid.lat) * len(grid.lon) > 1:
+    if grid.is_list:
         places += [
             Site(PurePath(origin.name).stem, record["lat"].values[0], record["lon"].values[0])
             for record in records

@@ -20,13 +20,14 @@ from tiltmap.errors import InputError
 from tiltmap.grid import Degrees, Grid, Index
 from tiltmap.notes import Note, with_notes
 from tiltmap.radiation import Steps, time_blocks
-from tiltmap.sources.chunks import Chunks, Sizes, edges_of, even_chunks
+from tiltmap.sources.chunks import Chunks, Sizes, choose_chunks, edges_of, even_chunks
 from tiltmap.sources.combine.attributes import describe_variable
 from tiltmap.sources.combine.blocks import chunked
 from tiltmap.sources.combine.lattice import lattice_of
 from tiltmap.sources.combine.mosaic import mosaic, patches_of, stored_blocks
-from tiltmap.sources.extent import nearest_cells
+from tiltmap.sources.extent import nearest_cells, reach
 from tiltmap.sources.lazy import DIMS, NO_VALUES, is_dask, reindexed, take
+from tiltmap.sources.listing import as_list, on_grid, picked
 from tiltmap.sources.origin import Origin, origin_of
 from tiltmap.sources.provider import WEATHER
 from tiltmap.vocabulary import MONTH_NAMES
@@ -81,18 +82,29 @@ def _on_radiation(
     """At the same steps and in the nearest cells, and NaN where there are none."""
     own_steps, own, places = lattice_of(records)
     times = np.minimum(np.searchsorted(own_steps.start, steps.start), len(own_steps.start) - 1)
-    found = [
-        (times, own_steps.start[times] == steps.start),
-        nearest_cells(grid.lat, own.lat, own.height),
-        nearest_cells(grid.lon, own.lon, own.width, turn=True),
-    ]
+    if grid.is_list and not own.is_list:
+        return _at_places(records, steps, grid, own, name)
+    cells = _sampled(grid._replace(height=None, width=None), own)
+    found = [(times, own_steps.start[times] == steps.start), *(axis[:2] for axis in cells)]
     if not all(inside.any() for _, inside in found):
         return None
     patches = patches_of(list(zip(records, places, strict=True)))
-    values = mosaic(patches, (len(own_steps.start), len(own.lat), len(own.lon)))
+    values = mosaic(patches, (len(own_steps.start), *own.shape))
     index = [np.where(inside, at, -1) for at, inside in found]
     stored = stored_blocks(patches, np.arange(len(values)), values.shape[1:])
     return chunked(reindexed(values, index), name, chunks, stored and _blocks_at(stored, index))
+
+
+def _at_places(
+    records: list[xr.Dataset], steps: Steps, places: Grid, own: Grid, name: str
+) -> xr.Variable | None:
+    """A grid's weather, by way of those of its rows and columns that hold the places."""
+    *cells, found = own.nearest(places.lat, places.lon[:, 0], (reach(own.height), reach(own.width)))
+    centres = np.where(found, own.centres(*cells), (places.lat, places.lon[:, 0]))
+    (lat, rows), (lon, columns) = (np.unique(axis, return_inverse=True) for axis in centres)
+    chunks = choose_chunks(steps, (len(lat), len(lon)), None)
+    values = _on_radiation(records, steps, Grid(lat, lon, None, None), chunks, name)
+    return None if values is None else xr.Variable(DIMS, picked(values.data, rows, columns))
 
 
 def _blocks_at(stored: Chunks, index: list[Index]) -> Chunks:
@@ -111,8 +123,14 @@ def with_monthly(radiation: xr.Dataset, records: list[xr.Dataset]) -> xr.Dataset
     origin, grid = origin_of(records[0]), Grid.of(radiation)
     quantity, tiles = origin.quantity, tiles_of(radiation)
     steps, source, places = lattice_of(records)
-    rows = _samples(grid.lat, grid.height, source.lat, source.height, turn=False)
-    columns = _samples(grid.lon, grid.width, source.lon, source.width, turn=True)
+    if grid.is_list and not source.is_list:
+        return as_list(with_monthly(on_grid(radiation), records))
+    if source.is_list and not grid.is_list and max(grid.shape) > 1:
+        raise InputError(
+            f"The {_WORDS[quantity][0]} of {origin.name} is for scattered places. A map needs a "
+            "raster, or one number."
+        )
+    rows, columns = _sampled(grid, source)
     if not (rows.inside.any() and columns.inside.any()):
         raise InputError(
             f"The {_WORDS[quantity][0]} of {origin.name} ({source.describe()}) is outside the map "
@@ -169,6 +187,18 @@ def _at_cells(
     token = tokenize([origin_of(record).token for record in records], places, used, chunks)
     stored = stored_blocks(patches, np.arange(count), (rows, columns))
     return chunked(values, f"{origin.quantity}-{token}", chunks, stored).data  # type: ignore[no-any-return]
+
+
+def _sampled(grid: Grid, source: Grid) -> tuple[_Samples, _Samples]:
+    """Along the rows and the columns. A list reaches only another, or one cell."""
+    if not source.is_list:
+        return (
+            _samples(grid.lat, grid.height, source.lat, source.height, turn=False),
+            _samples(grid.lon, grid.width, source.lon, source.width, turn=True),
+        )
+    rows, _, near = source.nearest(*grid.centres(np.arange(len(grid.lat)), 0), (reach(None),) * 2)
+    in_reach = np.array([grid.is_list or max(grid.shape) == 1])
+    return _Samples(rows, near, 1), _Samples(np.zeros(1, np.intp), in_reach, 1)
 
 
 def _samples(

@@ -82,16 +82,38 @@ def common_grid(records: list[xr.Dataset]) -> tuple[Grid, list[tuple[Index, Inde
     distinct = dict(zip(keys, records, strict=True))
     names = [origin_of(record).name for record in distinct.values()]
     grids = [Grid.of(record) for record in distinct.values()]
+    has_cells = any(grid.height for grid in grids)
+    whole, cells = _common_cells(grids, names) if has_cells else _common_points(grids)
+    places = dict(zip(distinct, cells, strict=True))
+    return whole, [places[key] for key in keys]
+
+
+def _common_points(grids: list[Grid]) -> tuple[Grid, list[tuple[Index, Index]]]:
+    """One list, from the south. The files' places are the same where they all but coincide."""
+    lat = np.concatenate([grid.lat for grid in grids])
+    lon = wrap_longitude(np.concatenate([grid.lon.ravel() for grid in grids]))
+    points, rows = np.unique(lat + 1j * lon, return_inverse=True)
+    if len(grids) > 1 and len(points) > 1:
+        from scipy.spatial import KDTree
+
+        tree = KDTree(np.column_stack([points.real, points.imag]))
+        firsts = [min(same) for same in tree.query_ball_point(tree.data, SLACK, np.inf)]
+        points, rows = np.unique(points[firsts][rows], return_inverse=True)
+    own = np.split(rows, np.cumsum([len(grid.lat) for grid in grids[:-1]], dtype=int))
+    return Grid.of_points(points.real, points.imag), [(at, np.zeros(1, np.intp)) for at in own]
+
+
+def _common_cells(grids: list[Grid], names: list[str]) -> tuple[Grid, list[tuple[Index, Index]]]:
     # A tile of one row or cell does not show its size.
-    sizes = [(min(len(grid.lat), len(grid.lon)), grid.height or 0) for grid in grids]
+    sizes = [(min(grid.shape), grid.height or 0) for grid in grids]
     largest = sizes.index(max(sizes))
-    height, width = grids[largest].height, grids[largest].width
-    lons = _on_one_turn([grid.lon for grid in grids], width)
+    height, width = grids[largest].height or 0, grids[largest].width or 0
+    lons = _on_one_turn([grid.lon.ravel() for grid in grids], width)
     lat, rows = _merged([grid.lat for grid in grids], height)
     lon, columns = _merged(lons, width)
     even = _is_even(lat, height) and _is_even(lon, width)
     for at, grid in enumerate(grids if len(grids) > 1 else ()):
-        if not (
+        if grid.is_list or not (
             even and _fits(grid.lat, grid.height, height) and _fits(grid.lon, grid.width, width)
         ):
             other = largest if largest != at else int(at == 0)
@@ -99,26 +121,24 @@ def common_grid(records: list[xr.Dataset]) -> tuple[Grid, list[tuple[Index, Inde
                 f"{_describe(names[at], grid)} and {_describe(names[other], grids[other])} are on "
                 "different grids. Give one source at a time, or regrid them to one grid."
             )
-    places = dict(zip(distinct, zip(rows, columns, strict=True), strict=True))
-    return Grid(lat, lon, height, width), [places[key] for key in keys]
+    return Grid(lat, lon, height, width), list(zip(rows, columns, strict=True))
 
 
-def _on_one_turn(lons: list[Degrees], width: float | None) -> list[Degrees]:
+def _on_one_turn(lons: list[Degrees], width: float) -> list[Degrees]:
     """From -180 to 180, but continuing past 180 where the data lies across the antimeridian."""
     lons = [wrap_longitude(lon) for lon in lons]
     every = np.unique(np.concatenate(lons))
     gaps = np.diff(every)
-    if width is None or not len(gaps) or gaps.max() < every[0] + TURN - every[-1] + width / 2:
+    if not len(gaps) or gaps.max() < every[0] + TURN - every[-1] + width / 2:
         return lons
     return [wrap_longitude(lon, every[gaps.argmax() + 1]) for lon in lons]
 
 
-def _merged(axes: list[Degrees], size: float | None) -> tuple[Degrees, list[Index]]:
+def _merged(axes: list[Degrees], size: float) -> tuple[Degrees, list[Index]]:
     """The centres of all the axes, with empty cells between tiles that do not adjoin."""
-    near = SLACK if size is None else _OFF_GRID * size
     every = np.unique(np.concatenate(axes))
-    centres = every[np.append(True, np.diff(every) > near)]
-    if size is not None and len(axes) > 1:
+    centres = every[np.append(True, np.diff(every) > _OFF_GRID * size)]
+    if len(axes) > 1:
         gaps = np.diff(centres)
         between = [
             np.linspace(centres[i], centres[i + 1], round(gaps[i] / size), endpoint=False)[1:]
@@ -133,15 +153,16 @@ def _is_whole(numbers: Degrees) -> np.ndarray:
     return np.abs(numbers - np.round(numbers)) <= 5 * _OFF_GRID
 
 
-def _is_even(centres: Degrees, size: float | None) -> bool:
+def _is_even(centres: Degrees, size: float) -> bool:
     gaps = np.diff(centres)
-    return size is None or bool((_is_whole(gaps / size) & (gaps > size / 2)).all())
+    return bool((_is_whole(gaps / size) & (gaps > size / 2)).all())
 
 
-def _fits(own: Degrees, own_size: float | None, size: float | None) -> bool:
-    return size is None or len(own) == 1 or abs((own_size or size) - size) <= _OFF_GRID * size
+def _fits(own: Degrees, own_size: float | None, size: float) -> bool:
+    return len(own) == 1 or abs((own_size or size) - size) <= _OFF_GRID * size
 
 
 def _describe(name: str, grid: Grid) -> str:
-    cells = f"cells of {grid.height:g}° × {grid.width:g}°" if grid.height else "a point"
+    points = "scattered places" if grid.is_list else "a point"
+    cells = f"cells of {grid.height:g}° × {grid.width:g}°" if grid.height else points
     return f"{name} ({cells} at {grid.lat.min():g}, {grid.lon.min():g})"

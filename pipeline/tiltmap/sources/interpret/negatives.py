@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from tiltmap.grid import Grid
+from tiltmap.grid import Grid, centres_at, position_coords
 from tiltmap.notes import Note
 from tiltmap.radiation import Steps
 from tiltmap.solar.sun import Ephemeris, ephemeris
@@ -29,8 +29,8 @@ def by_time_and_place(
 ) -> xr.Variable:
     """`function` of the values, each step's middle and hours, and latitude and longitude."""
     hours = steps.length * (1e-3 if steps.instant else 1)
-    terms = ("time", steps.middle), ("time", hours), ("lat", grid.lat), ("lon", grid.lon)
-    return mapped(function, values, *(xr.Variable(*term) for term in terms))
+    times = xr.Variable("time", steps.middle), xr.Variable("time", hours)
+    return mapped(function, values, *times, *position_coords(grid.lat, grid.lon).values())
 
 
 def without_negatives(
@@ -44,7 +44,7 @@ def without_negatives(
     values = values.copy()
     if len(steps):
         sun = Ephemeris(*(term[each] for term in ephemeris(middle.ravel()[steps])))
-        top = step_toa(sun, lat.ravel()[row], lon.ravel()[column], hours.ravel()[step])
+        top = step_toa(sun, *centres_at(lat.ravel(), lon[0], row, column), hours.ravel()[step])
         values[at] = np.where((top > _DAYLIGHT) | (values[at] < _NIGHT_OFFSET), np.nan, 0)
     return values
 

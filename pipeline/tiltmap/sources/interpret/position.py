@@ -145,7 +145,7 @@ def _listed(
         raise InputError(f"Two of its places along '{lat.dims[0]}' have the same position.")
     names = _names_along(data, lat.dims)
     if names is None and is_grid(points):
-        grid, locator = by_list(points, np.arange(len(points)), regular=True)
+        grid, locator = by_list(points, np.arange(len(points)))
         return Space((lat.dims[0], None), grid, locator)
     points = whole.lat + 1j * wrap_longitude(whole.lon)
     chosen = chosen_places(points, at)
@@ -153,7 +153,9 @@ def _listed(
         Site(place_name(names[i] if names else "", point), point.real, point.imag)
         for i, point in zip(chosen, points[chosen].tolist(), strict=True)
     )
-    grid, locator = by_list(points[chosen], chosen, regular=False)
+    if len(chosen) > 1:
+        return Space((lat.dims[0], None), Grid.of_points(points.real, points.imag, places))
+    grid, locator = by_list(points[chosen], chosen)
     return Space((lat.dims[0], None), grid._replace(places=places), locator)
 
 

@@ -210,9 +210,7 @@ def is_energy(record: xr.Dataset) -> bool:
 
 def point_longitude(record: xr.Dataset) -> float | None:
     grid = Grid.of(record)
-    return (
-        float(grid.lon[0]) if grid.height is None and grid.lat.size == grid.lon.size == 1 else None
-    )
+    return float(grid.lon[0]) if grid.height is None and grid.lon.shape == (1,) else None
 
 
 def is_small(record: xr.Dataset) -> bool:
@@ -266,7 +264,7 @@ def reference_light(record: xr.Dataset) -> ReferenceLight | None:
         if len(lit):
             lit = lit[:: -(-len(lit) // _REFERENCE_SIDE**2)]
             row, column = np.divmod(lit, len(columns))
-            where = grid.lat[rows[row]], grid.lon[columns[column]]
+            where = grid.centres(rows[row], columns[column])
             return ReferenceLight(index, values[:, lit].astype(np.float64), *where, whole)
     return None
 

@@ -144,16 +144,14 @@ def _in_list(positions: Index, lats: Degrees, lons: Degrees, lat: Degrees, lon: 
     return position, np.zeros_like(position), position >= 0
 
 
-def by_list(
-    points: NDArray[np.complex128], positions: Index, *, regular: bool
-) -> tuple[Grid, Locator]:
+def by_list(points: NDArray[np.complex128], positions: Index) -> tuple[Grid, Locator]:
     """Each point keeps its exact position, on the grid of all their latitudes and longitudes."""
     (lat, row), (lon, column) = (
         np.unique(axis, return_inverse=True) for axis in (points.real, points.imag)
     )
     position = np.full((len(lat), len(lon)), -1)
     position[row, column] = positions
-    height, width = (spacing(lat), spacing(lon)) if regular else (None, None)
+    height, width = spacing(lat), spacing(lon)
     return Grid(lat, lon, height or width, width or height), partial(_in_list, position, lat, lon)
 
 

@@ -16,7 +16,7 @@ import xarray as xr
 from dask.base import tokenize
 
 from tiltmap.errors import InputError
-from tiltmap.grid import Grid, Index
+from tiltmap.grid import Grid, Index, position_coords
 from tiltmap.notes import Note
 from tiltmap.radiation import HOUR
 from tiltmap.sources.cf import TABLE_DIMS, file_name, global_text, name_of, stored_chunks, text
@@ -162,10 +162,13 @@ def _on_axes(
         if len(time.positions) < len(values):
             values = values[as_slice(time.positions)]
         values = regridded(values, grid, space.locator) if space.locator else values
-        for clock, columns in _clocks(origin, time, grid).items():
-            own = values if len(columns) == len(grid.lon) else values[:, :, as_slice(columns)]
+        for clock, chosen in _clocks(origin, time, grid).items():
+            along = {"lat" if grid.is_list else "lon": as_slice(chosen)}
+            own = values if len(chosen) == len(grid.lon) else values.isel(along)
             own = xr.Variable(DIMS, own, encoding={"missing": missing, "preferred_chunks": chunks})
-            coords = _coords(time, grid._replace(lon=grid.lon[columns]))
+            coords = _coords(time) | position_coords(
+                grid.lat[along.get("lat", ...)], grid.lon[chosen]
+            )
             token = origin.token or _token_of(own, data, variable)
             token = f"{token}/{variable.name}{selection}"
             part = replace(origin, token=token, clock=clock, preliminary=preliminary)
@@ -183,14 +186,13 @@ def _about_years(time: TimeAxis, origin: Origin, quantity: str) -> TimeAxis:
     return time.keep((time.stamps >= begin) & (time.stamps < end))
 
 
-def _coords(time: TimeAxis, grid: Grid) -> dict[str, xr.Variable]:
+def _coords(time: TimeAxis) -> dict[str, xr.Variable]:
     along: dict[str, Any] = {"stamp": time.stamps}
     if time.ends is not None:
         along["stamp_end"] = time.ends.astype(time.stamps.dtype)
     if time.repeats.any() or (time.weights != 1).any():
         along |= {"weight": time.weights, "repeat": time.repeats}
-    coords = {name: xr.Variable("time", values) for name, values in along.items()}
-    return coords | {"lat": xr.Variable("lat", grid.lat), "lon": xr.Variable("lon", grid.lon)}
+    return {name: xr.Variable("time", values) for name, values in along.items()}
 
 
 def _token_of(values: xr.Variable, data: xr.Dataset, variable: xr.DataArray) -> str:
@@ -268,7 +270,7 @@ def _selections(
 
 
 def _clocks(origin: Origin, time: TimeAxis, grid: Grid) -> dict[Clock | None, Index]:
-    """The columns that are on each clock: NASA POWER's LST changes every 15° of longitude."""
+    """The longitudes that are on each clock: NASA POWER's LST changes every 15°."""
     everywhere, asked = np.arange(len(grid.lon)), origin.settings.clock
     said = asked or time.clock or origin.named_clock or origin.provider.clock
     if said is None:
@@ -281,7 +283,7 @@ def _clocks(origin: Origin, time: TimeAxis, grid: Grid) -> dict[Clock | None, In
     if isinstance(said, Clock):
         return {said: everywhere}
     if said.strip().lower() == "lst":
-        clocks = [parse_clock(said, float(lon)) for lon in grid.lon]
+        clocks = [parse_clock(said, float(lon)) for lon in grid.lon.flat]
         return {c: np.flatnonzero([c == one for one in clocks]) for c in dict.fromkeys(clocks)}
     clock = parse_clock(said, float(grid.lon.mean()))
     if clock.solar and np.ptp(grid.lon) > _WIDEST_SOLAR_GRID:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from tiltmap.errors import InputError
-from tiltmap.grid import TURN, Grid, Index
+from tiltmap.grid import TURN, Grid, Index, centres_at
 from tiltmap.radiation import Steps
 from tiltmap.sources.interpret.decoding import physical
 from tiltmap.sources.interpret.negatives import by_time_and_place
@@ -148,7 +148,7 @@ def _celsius(
     lon: Values,
 ) -> Values:
     """The unit is checked against the built-in climate, or found from it if none is stated."""
-    mean, usual = _mean_and_climate(values, middle, lat.ravel(), lon.ravel(), has_place)
+    mean, usual = _mean_and_climate(values, middle, lat.ravel(), lon[0], has_place)
     if np.isnan(mean):
         return values
     misses = {name: abs(mean * scale + zero - usual) for name, (scale, zero) in TO_CELSIUS.items()}
@@ -182,9 +182,8 @@ def _mean_and_climate(
     row, column = np.unravel_index(fullest, values.shape[1:])
     times = known[:, row, column]
     months = middle.ravel()[times].astype("datetime64[M]").astype(int) % 12
-    usual = (
-        air_temperature(lat[[row]], lon[[column]])[:, 0, 0] if has_place else np.full(12, np.nan)
-    )
+    place = centres_at(lat, lon, row, column)
+    usual = air_temperature(*place)[:, 0, 0] if has_place else np.full(12, np.nan)
     # One map may be a month or the whole year.
     expected = usual[months].mean() if len(values) > 1 else usual.mean()
     return float(values[times, row, column].mean()), float(np.nan_to_num(expected, nan=15.0))

@@ -15,6 +15,7 @@ import xarray as xr
 from dask.array.core import normalize_chunks
 from dask.base import tokenize
 
+from tiltmap.climate.tiled import axes_on
 from tiltmap.errors import InputError
 from tiltmap.grid import TURN, Box, Degrees, Grid, turns_east_of, wrap_longitude
 from tiltmap.notes import Note, notes_in, with_notes
@@ -70,7 +71,7 @@ class DemTerrain(Terrain):
 
     def _skylines(self, radiation: xr.Dataset) -> tuple[xr.Dataset, da.Array]:
         dem, cells, at = self.dem, self.cells, self.settings.at
-        if not at and "places" in radiation.attrs and radiation["ghi"][0].size > 1:
+        if not at and Grid.of(radiation).is_list:
             cells = Grid.of(radiation)
         elif not at:
             radiation = self._on_cells(radiation)
@@ -189,9 +190,8 @@ def _lazily(
 ) -> da.Array:
     """(layer, lat, lon), from `work` on each tile's rows and columns of the DEM."""
     token = tokenize(dem.token, cells, tiles, _code_digest())
-    down, across = da.from_array(cells[0], tiles[:1]), da.from_array(cells[1], tiles[1:])
     return da.blockwise(
-        work, "kyx", down, "y", across, "x", align_arrays=False,
+        work, "kyx", *axes_on(*cells, tiles), align_arrays=False,
         new_axes={"k": layers}, name=f"{name}-{token}", meta=np.empty((0, 0, 0), np.float32),
     )  # fmt: skip
 

@@ -39,6 +39,8 @@ def ground(dem: Dem, rows: Index, columns: Index) -> Heights:
 def _in_parts(
     work: Callable[[Index, Index], Heights], layers: int, rows: Index, columns: Index
 ) -> Heights:
+    if columns.ndim == 2:  # a list of places
+        return np.concatenate(list(map(work, rows[:, None], columns)), axis=1)
     parts = list(product(_close_together(rows), _close_together(columns)))
     if len(parts) == 1:
         return work(rows, columns)

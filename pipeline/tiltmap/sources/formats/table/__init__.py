@@ -45,7 +45,7 @@ def open_table(file: File, settings: ReadSettings) -> list[xr.Dataset]:
     try:
         table, grid, time, cells = _layout(stated, settings)
         coords, origin = _coords(grid, time), replace(origin, places=grid.places)
-        sizes = {dim: len(coords[dim]) for dim in TABLE_DIMS}
+        sizes = dict(zip(TABLE_DIMS, (len(time.stamps), *grid.shape), strict=True))
     except InputError as error:
         table, cells, coords, sizes = stated.table, np.zeros(0, np.intp), {}, {"table:row": 0}
         origin = replace(origin, fault=error)
@@ -100,8 +100,13 @@ class _Column:
 def _layout(stated: Description, settings: ReadSettings) -> tuple[Table, Grid, TimeAxis, Index]:
     """The rows that --at leaves, their axes, and each row's place in the flattened array."""
     table, lat, lon, named = _positions(stated, settings.at)
-    (lats, row), (lons, column) = (np.unique(axis, return_inverse=True) for axis in (lat, lon))
-    height, width = (None, None) if named else (spacing(lats), spacing(lons))
+    if named:
+        points, row = np.unique(lat + 1j * lon, return_inverse=True)
+        grid, column = Grid.of_points(points.real, points.imag, named), np.zeros_like(row)
+    else:
+        (lats, row), (lons, column) = (np.unique(axis, return_inverse=True) for axis in (lat, lon))
+        height, width = spacing(lats), spacing(lons)
+        grid = Grid(lats, lons, height or width, width or height)
     time = read_stamps(table, settings)
     keys = time.stamps.view(np.int64) * 2
     clock = settings.clock or time.clock or stated.provider.clock
@@ -110,9 +115,8 @@ def _layout(stated: Description, settings: ReadSettings) -> tuple[Table, Grid, T
         keys += pd.DataFrame({"t": keys, "y": row, "x": column}).duplicated().to_numpy()
     step, _ = pd.factorize(keys)
     time = time.keep(np.unique(step, return_index=True)[1])
-    shape = (len(time.stamps), len(lats), len(lons))
+    shape = len(time.stamps), *grid.shape
     refuse_too_many_values(shape)
-    grid = Grid(lats, lons, height or width, width or height, named)
     return table, grid, time, np.ravel_multi_index((step, row, column), shape)
 
 
@@ -122,7 +126,7 @@ def _coords(grid: Grid, time: TimeAxis) -> dict[str, xr.Variable]:
     coords = {
         along: xr.Variable(along, time.stamps, {name: getattr(time, name) for name in said}),
         rows: xr.Variable(rows, grid.lat, {"cell": grid.height}),
-        columns: xr.Variable(columns, grid.lon, {"cell": grid.width}),
+        columns: xr.Variable(TABLE_DIMS[-grid.lon.ndim :], grid.lon, {"cell": grid.width}),
     }
     return coords if time.ends is None else coords | {f"{along}_end": xr.Variable(along, time.ends)}
 
