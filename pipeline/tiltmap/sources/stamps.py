@@ -120,6 +120,16 @@ def parse_clock(text: str, lon: float) -> Clock:
     return _named_zone(text)
 
 
+def since_start(stamps: Times, unit: Literal["D", "M"]) -> NDArray[np.timedelta64]:
+    """The time from the start of each stamp's day or month."""
+    return stamps - stamps.astype(f"datetime64[{unit}]")
+
+
+def month_index(stamps: Times) -> NDArray[np.int64]:
+    """Each stamp's month of the year, where January is 0."""
+    return stamps.astype("datetime64[M]").astype(np.int64) % 12
+
+
 def gaps_between(stamps: Times) -> NDArray[np.timedelta64]:
     """The times from each distinct stamp to the next."""
     gaps = np.diff(np.sort(stamps.astype(TIME_DTYPE).view(np.int64)))
@@ -132,7 +142,7 @@ def infer_step(stamps: Times) -> np.timedelta64:
     if not len(gaps):
         raise InputError("One time stamp does not show how long a step is. Give a longer record.")
     if gaps.min() >= 27 * DAY:
-        return _monthly(gaps)
+        return MONTH if gaps.min() <= MONTH + DAY else refuse_step(gaps.min())
     # Loggers' clocks jitter by a second or two.
     grain = 60 if np.median(gaps / SECOND) >= 55 else 1
     gaps = _seconds(np.maximum(np.round(gaps / SECOND / grain), 1) * grain)
@@ -313,12 +323,6 @@ def _whole_days(stamps: Times, label: Label, length: np.timedelta64) -> Steps:
     return Steps.between(start, np.minimum(start + length, following))
 
 
-def _monthly(gaps: NDArray[np.timedelta64]) -> np.timedelta64:
-    if gaps.min() > MONTH + DAY:
-        refuse_step(gaps.min())
-    return MONTH
-
-
 def _refuse_changing_step(
     stamps: Times, gaps: NDArray[np.timedelta64], step: np.timedelta64
 ) -> None:
@@ -368,6 +372,6 @@ def _zone_to_utc(stamps: Times, zone: str) -> Times:
 
 def _equation_of_time(utc: Times) -> np.timedelta64:
     """How far true solar time is ahead of mean solar time."""
-    since_noon = (utc - utc.astype("datetime64[D]")) / DAY - 0.5
+    since_noon = since_start(utc, "D") / DAY - 0.5
     angle = wrap_angle(ephemeris(utc).greenwich_hour_angle - 2 * np.pi * since_noon)
     return _seconds(angle / (2 * np.pi) * 86400)

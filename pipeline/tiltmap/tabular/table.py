@@ -8,11 +8,12 @@ from functools import cache
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tiltmap.errors import InputError
-from tiltmap.tabular.cells import CellError, Cells, distinct
+from tiltmap.tabular.cells import TEXT, CellError, Cells, distinct
 from tiltmap.tabular.dates import ParsedTimes, parse_times
+from tiltmap.tabular.limits import check_shape
 from tiltmap.tabular.numbers import Axis, decimal_marks, is_number, parse_coordinate, parse_numbers
 from tiltmap.tabular.positions import with_whole_positions
 from tiltmap.tabular.sheets import Sheet
@@ -59,6 +60,19 @@ class Table:
             raise InputError(f"{sheet.name} has a header but no rows of data.")
         return table
 
+    @classmethod
+    def of(cls, name: str, columns: Mapping[str, Sequence[object]], first_line: int = 1) -> Self:
+        """Of values that did not come as cells, such as those of a JSON file."""
+        texts = [["" if v is None else str(v).strip() for v in one] for one in columns.values()]
+        cells = np.array(texts, dtype=TEXT).T
+        return cls(name, list(columns), cells, first_line + np.arange(len(cells)), [], decimal=".")
+
+    @classmethod
+    def of_rows(cls, name: str, rows: Sequence[Mapping[str, object]]) -> Self:
+        names = {column: None for row in rows for column in row}
+        check_shape(name, len(rows), len(names))
+        return cls.of(name, {column: [row.get(column) for row in rows] for column in names})
+
     def __len__(self) -> int:
         return len(self.cells)
 
@@ -69,6 +83,25 @@ class Table:
         """The column with the first of `names` that the header has, compared by `key`."""
         keys = [key(name) for name in self.header]
         return next((keys.index(key(name)) for name in names if key(name) in keys), None)
+
+    def matching(self, pattern: str) -> list[str]:
+        """The names of the columns that a pattern matches whole, in any letter case."""
+        return [name for name in self.header if re.fullmatch(pattern, name, re.IGNORECASE)]
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """With a new name for the columns that each pattern matches. An empty one hides them."""
+        new = {old: name for pattern, name in names.items() for old in self.matching(pattern)}
+        return replace(self, header=[new.get(old, old) for old in self.header])
+
+    def with_column(self, name: str, values: ArrayLike) -> Self:
+        """With these values, in place of the column of that name if there is one."""
+        column = np.asarray(values).astype(TEXT)
+        if name not in self.header:
+            cells = np.column_stack([self.cells, column])
+            return replace(self, header=[*self.header, name], cells=cells)
+        cells = self.cells.copy()
+        cells[:, self.header.index(name)] = column
+        return replace(self, cells=cells)
 
     def column(self, column: int) -> list[str]:
         """A column's cells as they are."""

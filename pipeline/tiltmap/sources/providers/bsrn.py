@@ -9,15 +9,8 @@ import numpy as np
 
 from tiltmap.errors import InputError
 from tiltmap.notes import Note
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    as_table,
-    opening,
-    pick,
-    read_with,
-)
-from tiltmap.sources.formats.table.notes import coordinate, notes_text
+from tiltmap.sources.formats.table.document import Description, Document, as_table, read_with
+from tiltmap.sources.formats.table.notes import found_position, notes_text
 from tiltmap.sources.provider import Provider
 from tiltmap.tabular.limits import check_shape
 
@@ -34,14 +27,16 @@ BSRN = Provider(
 PRIORITY = -2
 
 _BASIC_RECORD = re.compile(r"^\*[UC]0100.*\n", re.MULTILINE)
+_PANGAEA_CODES = {"ghi": "SWD", "dhi": "DIF", "dni": "DIR"}
+_PANGAEA_POSITION = r"\bLATITUDE: (-?[\d.]+) \*", r"\bLONGITUDE: (-?[\d.]+) \*"
 _LINE_LENGTH = 54
 """As far as the maximum of the direct. The lines of the basic record have fixed columns."""
 
 
 def read_table(document: Document) -> Description | None:
-    if document.text and opening(document, r"\A\s*\*[UC]0001\s"):
+    if document.text and document.opening(r"\A\s*\*[UC]0001\s"):
         return _from_archive(document)
-    if opening(document, r"\A\W*DATA DESCRIPTION") and opening(document, r"\bBSRN\b"):
+    if document.opening(r"\A\W*DATA DESCRIPTION") and document.opening(r"\bBSRN\b"):
         return _from_pangaea(document)
     return None
 
@@ -66,23 +61,12 @@ def _from_pangaea(document: Document) -> Description | None:
     table = document.table_with("Date/Time", "SWD")
     if table is None:
         return None
-    lat, lon = (
-        re.search(rf"\b{axis}: (-?[\d.]+) \*", notes_text(table))
-        for axis in ("LATITUDE", "LONGITUDE")
-    )
-    unit = r" \[W/m\*\*2\]"
-    columns = pick(
-        table,
-        document.settings,
-        ghi=f"SWD{unit}",
-        dhi=f"DIF{unit}",
-        dni=f"DIR{unit}",
-        temp_air=r"T2 \[.*C\]",
-    )
+    place = found_position(notes_text(table), *_PANGAEA_POSITION)
+    light = {quantity: rf"{code} \[W/m\*\*2\]" for quantity, code in _PANGAEA_CODES.items()}
+    columns = document.pick(table, **light, temp_air=r"T2 \[.*C\]")
     for name in columns.values():
         # PANGAEA writes a mark before a value that is questionable, invalid or of unknown quality.
         cells = table.cells[:, table.header.index(name)]
         cells[np.strings.lstrip(cells, "?/*#") != cells] = ""
-    place = lat and lon and (coordinate(lat[1], "latitude"), coordinate(lon[1], "longitude"))
     units = {"swd": "W/m2", "dif": "W/m2", "dir": "W/m2", "t2": "degC"}
-    return Description(table, BSRN, place or None, columns, units)
+    return Description(table, BSRN, place, columns, units)

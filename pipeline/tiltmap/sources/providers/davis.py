@@ -7,13 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    in_date_order,
-    opening,
-    renamed,
-)
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.provider import Provider
 from tiltmap.sources.stamps import DAY, Times, gaps_between
 from tiltmap.sources.weather_units import unit_of_whole_mph
@@ -24,14 +18,14 @@ _SOURCE = "Davis WeatherLink"
 
 
 def read_table(document: Document) -> Description | None:
-    if not opening(document, r"Rad\.\W+Energy|Solar Rad - W"):
+    if not document.opening(r"Rad\.\W+Energy|Solar Rad - W"):
         return None
     provider = Provider(_SOURCE, document.name, units="W/m2", label="end")
     found = _from_website(document, provider) or _from_program(document, provider)
     date = found.table.find("date", "datetime", "date and time") if found else None
     if found is None or date is None:
         return None
-    return replace(found, table=in_date_order(found.table, date, document.settings, _day_by_day))
+    return replace(found, table=document.in_date_order(found.table, date, _day_by_day))
 
 
 def _day_by_day(stamps: Times) -> bool:
@@ -70,7 +64,7 @@ def _from_website(document: Document, provider: Provider) -> Description | None:
         return None
     parts = (name.rpartition(" - ") for name in table.header)
     table = replace(table, header=[f"{a} ({b})" if a else b for a, _, b in parts])
-    table = renamed(table, {r"(Avg )?Wind Speed \((?!mph|km/h|m/s|knots).*": ""})
+    table = table.renamed({r"(Avg )?Wind Speed \((?!mph|km/h|m/s|knots).*": ""})
     wanted = {
         "ghi": ("Solar Rad",),
         "temp_air": ("Temp", "Avg Temp"),

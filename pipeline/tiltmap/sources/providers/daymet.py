@@ -16,15 +16,7 @@ from tiltmap.errors import InputError
 from tiltmap.notes import Note
 from tiltmap.solar.sun import ephemeris
 from tiltmap.sources.cf import coordinates_of, file_name, global_text, named, text
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    matching,
-    opening,
-    renamed,
-    table_of,
-    with_column,
-)
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.formats.table.notes import noted_position
 from tiltmap.sources.formats.table.time_columns import read_stamps
 from tiltmap.sources.interpret.decoding import described_as, unpacked
@@ -85,7 +77,7 @@ def adapt(data: xr.Dataset) -> xr.Dataset:
 
 
 def read_table(document: Document) -> Description | None:
-    if not (opening(document, r"\bsrad") and opening(document, r"daymet|\bdayl(\b|_)")):
+    if not (document.opening(r"\bsrad") and document.opening(r"daymet|\bdayl(\b|_)")):
         return None
     table = document.table_with("srad") or document.table_with("srad W m 2")
     return _described(table, noted_position(table), document) if table else None
@@ -94,7 +86,7 @@ def read_table(document: Document) -> Description | None:
 def read_json(document: Document) -> Description | None:
     (lat, lon), series = document.json["loc"], document.json["data"]
     check_shape(document.name, len(series["yday"]), len(series))
-    return _described(table_of(document.name, series), (float(lat), float(lon)), document)
+    return _described(Table.of(document.name, series), (float(lat), float(lon)), document)
 
 
 def daylight_share(lat: Any, declination: Any) -> Any:
@@ -105,13 +97,13 @@ def daylight_share(lat: Any, declination: Any) -> Any:
 def _described(
     table: Table, position: tuple[float, float] | None, document: Document
 ) -> Description | None:
-    names = matching(table, _SRAD)
+    names = table.matching(_SRAD)
     if not names or parse_unit(document.settings.units or "W/m2") != parse_unit("W/m2"):
         return None
     table.check_widths()
-    table, lat = renamed(table, {"yday": "doy"}), table.find(*LATITUDE_NAMES)
+    table, lat = table.renamed({"yday": "doy"}), table.find(*LATITUDE_NAMES)
     place = position or document.settings.at
-    if dayl := matching(table, _DAYL):
+    if dayl := table.matching(_DAYL):
         share, note = table.numbers(table.header.index(dayl[0])) / _SECONDS, _BY_DAYL
         if not (share * _SECONDS > 24).any():
             return None  # A crop model's table has the same names, with hours and daily totals.
@@ -124,7 +116,7 @@ def _described(
     srad = table.numbers(table.header.index(names[0]))
     # A code for a missing value must stay one.
     mean = np.where((srad < 0) | (share < 0), np.nan, srad * share).round(4)
-    table = with_column(table, names[0], mean)
+    table = table.with_column(names[0], mean)
     return Description(table, DAYMET, position, {"ghi": names[0]}, assumptions=(note,))
 
 

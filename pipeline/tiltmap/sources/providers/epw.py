@@ -3,7 +3,7 @@
 from tiltmap.errors import InputError
 from tiltmap.notes import Note
 from tiltmap.sources.formats.table.document import Description, Document
-from tiltmap.sources.formats.table.notes import coordinate, notes_text
+from tiltmap.sources.formats.table.notes import notes_text, position_of
 from tiltmap.sources.provider import Provider
 from tiltmap.sources.providers import pvgis
 from tiltmap.tabular import Sheet, Table, key
@@ -25,7 +25,7 @@ def read_table(document: Document) -> Description | None:
     if len(location) <= _FIELDS["DHI"] or kinds[-1] == "dataperiods":
         raise InputError(f"{document.name} is an EPW header without whole rows of weather.")
     lat, lon, zone = _location_numbers(location, document.name)
-    position = (coordinate(lat, "latitude"), coordinate(lon, "longitude"))
+    position = position_of(lat, lon)
     table = _rows(sheet, kinds.index("dataperiods") + 1, document.settings.decimal)
     offset = pvgis.time_offset(notes_text(table))
     if offset is not None or location[1:5] == ["unknown", "-", "unknown", "ECMWF/ERA"]:

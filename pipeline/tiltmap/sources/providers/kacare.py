@@ -1,12 +1,6 @@
 """K.A.CARE's reports on the stations of Saudi Arabia's Renewable Resource Atlas."""
 
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    in_date_order,
-    opening,
-    pick,
-)
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.provider import Provider
 from tiltmap.sources.stamps import Times
 
@@ -17,19 +11,15 @@ KACARE = Provider(
 
 
 def read_table(document: Document) -> Description | None:
-    if not opening(document, r"King Abdullah City for Atomic|GHI Uncertainty \(Wh"):
+    if not document.opening(r"King Abdullah City for Atomic|GHI Uncertainty \(Wh"):
         return None
     table = document.table_with("date", "GHI", "GHI Uncertainty")
     if table is None:
         return None
     table.check_widths()
-    table = in_date_order(table, table.find("date") or 0, document.settings, _all_firsts)
-    columns = pick(
-        table,
-        document.settings,
-        temp_air=r"Air Temperature \(.*",
-        wind_speed=r"Wind Speed at 3m \(m/s\)",
-    )
+    table = document.in_date_order(table, table.find("date") or 0, _all_firsts)
+    weather = {"temp_air": r"Air Temperature \(.*", "wind_speed": r"Wind Speed at 3m \(m/s\)"}
+    columns = document.pick(table, **weather)
     return Description(table, KACARE, columns=columns, column_units={"airtemperature": "degC"})
 
 

@@ -9,16 +9,7 @@ import numpy as np
 
 from tiltmap.errors import InputError
 from tiltmap.notes import Note
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    matching,
-    opening,
-    pick,
-    renamed,
-    table_of,
-    with_column,
-)
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.formats.table.notes import coordinate, noted_position, notes_text
 from tiltmap.sources.formats.table.tidying import with_units_row, without_summaries
 from tiltmap.sources.provider import Provider
@@ -48,9 +39,9 @@ _UNIT = r"( ?[(\[].*)?"
 
 
 def read_table(document: Document) -> Description | None:
-    if document.text and (header := opening(document, _EXPORT)):
+    if document.text and (header := document.opening(_EXPORT)):
         return _from_export(document, header)
-    if not opening(document, r"\b[GH][_ ]Gh\b"):
+    if not document.opening(r"\b[GH][_ ]Gh\b"):
         return None
     table = document.table_with("G_Gh") or document.table_with("H_Gh")
     return _from_standard(with_units_row(table), document) if table else None
@@ -66,7 +57,7 @@ def _from_standard(table: Table, document: Document) -> Description:
         provider, reference = replace(provider, clock=zone), float(minutes)
     # Its years are those from which it drew each month.
     names = {"m": "month", "dm": "day", "dy": "doy", "h": "hour", "mi": "minute", "y": ""}
-    table = renamed(table, names)
+    table = table.renamed(names)
     if table.find("hour") is not None:
         minute = table.find("minute")
         if minute is None or not table.numbers(minute).any():
@@ -75,14 +66,13 @@ def _from_standard(table: Table, document: Document) -> Description:
     elif (month := table.find("month", "monat", "mois", "mes", "mese")) is not None:
         table, _ = without_summaries(table, [month])
     codes = {"ghi": "Gh", "dhi": "Dh", "bhi": "Bh", "dni": "Bn"}
-    columns = pick(
+    columns = document.pick(
         table,
-        document.settings,
         **{quantity: f"<?{light}[_ ]{code}>?{_UNIT}" for quantity, code in codes.items()},
         temp_air=f"Ta{_UNIT}",
         wind_speed=f"FF{_UNIT}",
     )
-    if table.find("hour") is not None and not matching(table, "month|doy"):
+    if table.find("hour") is not None and not table.matching("month|doy"):
         raise InputError(
             f"{table.name} has no months or days. Export it with the column dy, or with m and dm."
         )
@@ -121,8 +111,8 @@ def _from_export(document: Document, header: re.Match[str]) -> Description | Non
         for index, name in enumerate(names)
         if name in _EXPORTED
     }
-    table = replace(table_of(document.name, columns), lines=lines, separator="\t")
-    table = with_column(table, "time", TYPICAL_YEAR + np.arange(1, _HOURS + 1) * 3600 * SECOND)
+    table = replace(Table.of(document.name, columns), lines=lines, separator="\t")
+    table = table.with_column("time", TYPICAL_YEAR + np.arange(1, _HOURS + 1) * 3600 * SECOND)
     lat, west, _, behind, reference = header.groups()
     position = coordinate(lat, "latitude"), -coordinate(west, "longitude")
     provider = replace(

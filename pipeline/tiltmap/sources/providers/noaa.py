@@ -6,13 +6,7 @@ import pandas as pd
 from tiltmap.errors import InputError
 from tiltmap.solar.sun import ephemeris
 from tiltmap.solar.top_of_atmosphere import step_cos_zenith
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    as_table,
-    opening,
-    read_with,
-)
+from tiltmap.sources.formats.table.document import Description, Document, as_table, read_with
 from tiltmap.sources.provider import Provider
 from tiltmap.tabular.limits import check_shape
 
@@ -26,7 +20,7 @@ _FIELDS = {"SURFRAD": (48,), "SOLRAD": (22, 31)}
 
 
 def read_table(document: Document) -> Description | None:
-    header = opening(document, _HEADER) if document.text else None
+    header = document.opening(_HEADER) if document.text else None
     if header is None:
         return None
     network = "SURFRAD" if header[3].lower() == "m" else "SOLRAD"

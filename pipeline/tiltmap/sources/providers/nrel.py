@@ -6,17 +6,8 @@ In all of them a stamp ends its step, in local standard time.
 import re
 from dataclasses import replace
 
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    in_date_order,
-    matching,
-    opening,
-    pick,
-    renamed,
-    table_of,
-)
-from tiltmap.sources.formats.table.notes import coordinate
+from tiltmap.sources.formats.table.document import Description, Document
+from tiltmap.sources.formats.table.notes import position_of
 from tiltmap.sources.provider import Provider
 from tiltmap.tabular import Table
 from tiltmap.tabular.limits import check_shape
@@ -64,7 +55,7 @@ def _from_tmy3(document: Document) -> Description | None:
     if table is None or station is None:
         return None
     zone, lat, lon, _ = station[-4:]
-    table = in_date_order(table, table.find("date") or 0, document.settings, "mdy")
+    table = document.in_date_order(table, table.find("date") or 0, "mdy")
     return _described(table, "TMY3", lat, lon, zone)
 
 
@@ -84,7 +75,7 @@ def _from_tmy2(document: Document) -> Description | None:
     for name, field in _TMY2_TENTHS.items():
         columns[name] = [_tenths(line[field]) if len(line) >= field.stop else "" for line in lines]
     zone, lat, lon = header.groups()
-    return _described(table_of(document.name, columns, first_line=2), "TMY2", lat, lon, zone)
+    return _described(Table.of(document.name, columns, first_line=2), "TMY2", lat, lon, zone)
 
 
 def _tenths(digits: str) -> str:
@@ -101,23 +92,22 @@ def _described(table: Table, edition: str, lat: str, lon: str, zone: str) -> Des
         clock=zone,
         typical=True,
     )
-    return Description(table, provider, (coordinate(lat, "latitude"), coordinate(lon, "longitude")))
+    return Description(table, provider, position_of(lat, lon))
 
 
 def _from_midc(document: Document) -> Description | None:
     """The column of times is named for its zone. The files state no position."""
-    zone = opening(document, rf"(?:DATE \(MM/DD/YYYY\)|\bDOY)\W+{_ZONE}\b")
+    zone = document.opening(rf"(?:DATE \(MM/DD/YYYY\)|\bDOY)\W+{_ZONE}\b")
     table = (document.table_with("date") or document.table_with("year", "doy")) if zone else None
     if zone is None or table is None:
         return None
-    table = renamed(table, {_ZONE: "time"})
+    table = table.renamed({_ZONE: "time"})
     if (date := table.find("date")) is not None:
-        table = in_date_order(table, date, document.settings, "mdy")
-    rivals = {q: pattern for q, pattern in _LIGHT.items() if len(matching(table, pattern)) > 1}
+        table = document.in_date_order(table, date, "mdy")
+    rivals = {q: pattern for q, pattern in _LIGHT.items() if len(table.matching(pattern)) > 1}
     usual = _usual_columns(table, rivals) if rivals else {}
-    columns = usual | pick(
+    columns = usual | document.pick(
         table,
-        document.settings,
         **{quantity: pattern for quantity, pattern in _LIGHT.items() if quantity not in usual},
         temp_air=r"(Avg )?((Tower )?Dry Bulb Temp|Air Temperature|Temperature @ 2m) \[deg C\]",
         wind_speed=r"(Avg )+Wind Speed @ (\d|10|\d\d(?=ft))(m|ft) \[m/s\]",

@@ -15,16 +15,7 @@ from tiltmap.errors import InputError
 from tiltmap.notes import Note
 from tiltmap.radiation import HOUR
 from tiltmap.settings.reading import ReadSettings
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    matching,
-    opening,
-    pick,
-    renamed,
-    table_of,
-    with_column,
-)
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.formats.table.tidying import without_added_rows
 from tiltmap.sources.provider import Provider
 from tiltmap.sources.stamps import DAY, SECOND, Times, gaps_between
@@ -56,7 +47,7 @@ Places = Mapping[str, tuple[float, ...]]
 
 
 def read_table(document: Document) -> Description | None:
-    if not opening(document, "utc_offset_seconds"):
+    if not document.opening("utc_offset_seconds"):
         return None
     sheet = document.sheets[0]
     headers = np.isin(np.strings.lower(sheet.cells[:, :2]), ["time", "latitude"]).any(axis=1)
@@ -76,7 +67,7 @@ def read_table(document: Document) -> Description | None:
         strict=True,
     )
     places = dict(zip(ids, where, strict=False))
-    return _described(blocks, places, document.settings)
+    return _described(blocks, places, document)
 
 
 def read_json(document: Document) -> Description | None:
@@ -90,7 +81,7 @@ def read_json(document: Document) -> Description | None:
         if (offset := "utc_offset_seconds") in one
     }
     blocks = [_json_block(replies, b, document.name) for b in _BLOCKS if places and b in replies[0]]
-    return _described(blocks, places, document.settings) if blocks else None
+    return _described(blocks, places, document) if blocks else None
 
 
 def _part(sheet: Sheet, first: int, end: int, document: Document) -> Table:
@@ -107,10 +98,11 @@ def _json_block(replies: list[Any], block: str, name: str) -> Table:
     for variable in replies[0][block]:
         header = variable if variable == "time" else f"{variable} ({units[variable]})"
         columns[header] = [value for one in replies for value in one[block][variable]]
-    return table_of(name, columns)
+    return Table.of(name, columns)
 
 
-def _described(blocks: list[Table], places: Places, settings: ReadSettings) -> Description:
+def _described(blocks: list[Table], places: Places, document: Document) -> Description:
+    settings = document.settings
     timed = [(block, *_local_stamps(block, places, settings)) for block in blocks]
     table, stamps, where = max(timed, key=lambda one: _worth(one[0], one[1], settings))
     lat, lon, offset = where
@@ -122,18 +114,17 @@ def _described(blocks: list[Table], places: Places, settings: ReadSettings) -> D
     if step < DAY:
         stamps = stamps + (late + offset[0] - offset).astype(int) * SECOND
     name = table.header[table.find("time") or 0]
-    table = renamed(with_column(table, name, stamps), {"location_id": ""})
+    table = table.with_column(name, stamps).renamed({"location_id": ""})
     if len(places) > 1:
-        table = with_column(with_column(table, "lat", lat), "lon", lon)
+        table = table.with_column("lat", lat).with_column("lon", lon)
     chosen = settings.variable.get("ghi", "")
-    means = any(matching(table, name + _MODEL_AND_UNIT) for name in _LIGHT.values())
+    means = any(table.matching(name + _MODEL_AND_UNIT) for name in _LIGHT.values())
     instant = "_instant" in chosen.lower() or not (means or step >= DAY)
     ending = "_instant" * instant + _MODEL_AND_UNIT
     if instant:  # The means are of other times.
-        table = renamed(table, {name + _MODEL_AND_UNIT: "" for name in _LIGHT.values()})
-    columns = pick(
+        table = table.renamed({name + _MODEL_AND_UNIT: "" for name in _LIGHT.values()})
+    columns = document.pick(
         table,
-        settings,
         **{quantity: name + ending for quantity, name in _LIGHT.items()},
         temp_air=r"temperature_2m(?!_m(ax|in))" + _MODEL_AND_UNIT,
         wind_speed=r"wind_?speed_10m(?!_m(ax|in))" + _MODEL_AND_UNIT,
@@ -162,5 +153,5 @@ def _worth(table: Table, stamps: Times, settings: ReadSettings) -> tuple[bool, i
     """The block with what is asked for, then the longest, to about a week, then the finest."""
     asked = [key(name) for q, name in settings.variable.items() if q in ("ghi", "sunshine")]
     usual = "sunshine_duration.*" if settings.from_sunshine else "shortwave_radiation.*"
-    has_light = table.find(*asked) is not None if asked else bool(matching(table, usual))
+    has_light = table.find(*asked) is not None if asked else bool(table.matching(usual))
     return has_light, round(float((stamps.max() - stamps.min()) / DAY) / 7.1), len(table)

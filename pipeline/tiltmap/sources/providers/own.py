@@ -8,7 +8,7 @@ from tiltmap.notes import Note
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources import glossary
 from tiltmap.sources.files import NoRadiationError
-from tiltmap.sources.formats.table import tidying
+from tiltmap.sources.formats.table import reshaping, tidying
 from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.formats.table.notes import SUNSHINE, Titles, noted, noted_below, noted_position
 from tiltmap.sources.formats.table.time_columns import role_of, time_roles
@@ -19,12 +19,12 @@ from tiltmap.sources.stamps import Label, parse_clock
 from tiltmap.tabular import Table, find_table, key
 from tiltmap.tabular.numbers import is_number
 from tiltmap.tabular.text import quoted
-from tiltmap.tabular.words import LATITUDE_NAMES, LONGITUDE_NAMES, PLACE_NAMES, month_number, says
+from tiltmap.tabular.words import PLACE_NAMES, month_number, says
 
 PRIORITY = 100
 """It takes any table, so it is asked last."""
 
-_NOT_VALUES = (*LATITUDE_NAMES, *LONGITUDE_NAMES, *PLACE_NAMES, "units", "unit")
+_NOT_VALUES = (*reshaping.WHERE, "units", "unit")
 _HOURS = r"[+-]?1?\d(\.\d+)?"
 _BACKWARDS = "radiation_backwards preceding_hour"
 
@@ -33,10 +33,9 @@ def read_table(document: Document) -> Description:
     table = tidying.with_noted_units(tidying.with_units_row(_find_table(document)))
     table.check_widths()
     above, header = _lines(table), table.header
-    if all(map(tidying.year_in, filter(None, table.cells[:50, 0].tolist()))) and not role_of(
-        header[0]
-    ):
-        above += [header[0]] * bool(tidying.month_columns(header))  # a title in the corner
+    years_down = all(map(reshaping.year_in, filter(None, table.cells[:50, 0].tolist())))
+    if years_down and not role_of(header[0]) and reshaping.month_columns(header):
+        above.append(header[0])  # a title in the corner
     table, footnotes = _long(table)
     # Across a table, the header's corner and its months' brackets serve as a title too.
     gone = [name for name in header if name and name not in table.header]
@@ -57,7 +56,9 @@ def _find_table(document: Document) -> Table:
     across = [
         (sheet, rows[0])
         for sheet in document.sheets
-        if (rows := [index for index, row in enumerate(sheet.top()) if tidying.month_columns(row)])
+        if (
+            rows := [index for index, row in enumerate(sheet.top()) if reshaping.month_columns(row)]
+        )
     ]
     if len(across) == len(document.sheets) == 1:
         return tidying.with_upper_header(Table.below(*across[0], decimal))
@@ -67,13 +68,13 @@ def _find_table(document: Document) -> Table:
         return bool(known or read_loosely(name) or (across and month_number(name)))
 
     table = find_table(document.sheets, lambda n: not is_number(n) and is_known(n), decimal=decimal)
-    numbers = [name for name in table.header if is_number(name) and not tidying.year_in(name)]
+    numbers = [name for name in table.header if is_number(name) and not reshaping.year_in(name)]
     if numbers and not any(map(is_known, table.header)):
         raise InputError(
             f"{table.name} has no header that tiltmap knows. Put a row of column names above the "
             "values, such as time,ghi or month,ghi."
         )
-    if tidying.month_columns(table.header):
+    if reshaping.month_columns(table.header):
         return tidying.with_upper_header(table)
     return tidying.under_names(table)
 
@@ -87,13 +88,13 @@ def _lines(table: Table) -> list[str]:
 
 def _long(table: Table) -> tuple[Table, list[str]]:
     """A row for each time and place, and the notes that were among the rows."""
-    if months := tidying.month_columns(table.header):
+    if months := reshaping.month_columns(table.header):
         table, notes = tidying.without_summaries(table, months)
-        return tidying.months_across(tidying.filled_down(table), months), notes
-    table = tidying.with_named_times(tidying.places_across(table) or table)
+        return reshaping.months_across(tidying.filled_down(table), months), notes
+    table = tidying.with_named_times(reshaping.places_across(table) or table)
     table, notes = tidying.without_summaries(table, list(time_roles(table).values()))
     table = tidying.filled_down(table)
-    return tidying.years_or_days_across(table) or table, notes
+    return reshaping.years_or_days_across(table) or table, notes
 
 
 def _noted_clock(table: Table) -> str | None:
@@ -122,9 +123,8 @@ def _with_meaning(stated: Description, titles: Titles, settings: ReadSettings) -
         if not (other and chosen) or read_name(chosen).quantity == "ghi":
             return stated
         said = {"file": table.name, "other": other}
-        return _warned(
-            stated, Note("title_differs", "{file}: By its title it holds {other}.", **said)
-        )
+        warning = Note("title_differs", "{file}: By its title it holds {other}.", **said)
+        return _warned(stated, warning)
     if {*RADIATION, PLAIN, "sunshine", "albedo"} & set(meanings.values()):
         vague = [
             n for n, q in meanings.items() if q == PLAIN or (q == "ghi" and key(n) == "global")
@@ -152,7 +152,7 @@ def _with_only_values(
 ) -> Description:
     """The table has one column of values, with no name or with that of a place."""
     table, own = stated.table, Titles([name], [])
-    is_bare = key(name) in (tidying.VALUE, "values") or units_in(name) == name.strip("()[]")
+    is_bare = key(name) in (reshaping.VALUE, "values") or units_in(name) == name.strip("()[]")
     described = titles.speak_of_light or titles.other_measure or titles.other_radiation
     is_place = not (own.other_measure or own.other_radiation or own.speak_of_light)
     if not (is_bare or (described and is_place and not read_name(name).units)):

@@ -12,9 +12,9 @@ from tiltmap.notes import Note
 from tiltmap.remote import is_url
 from tiltmap.sources.cf import file_name, global_text, named, stored_chunks
 from tiltmap.sources.files import NoRadiationError
-from tiltmap.sources.formats.table.document import Description, Document, table_of
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.formats.table.notes import noted, noted_position, notes_text
-from tiltmap.sources.formats.table.tidying import melt_months, month_columns
+from tiltmap.sources.formats.table.reshaping import melt_months, month_columns
 from tiltmap.sources.glossary import PLAIN, read_name
 from tiltmap.sources.interpret.decoding import unpacked
 from tiltmap.sources.interpret.time_axis import read_time
@@ -129,7 +129,7 @@ def read_json(document: Document) -> Description | None:
     clock = reply.get("header", {}).get("time_standard") or (in_name[1] if in_name else None)
     columns = _columns(features, document.name)
     position = (float(columns["lat"][0]), float(columns["lon"][0]))
-    return _described(table_of(document.name, columns), position, units, clock)
+    return _described(Table.of(document.name, columns), position, units, clock)
 
 
 def _columns(features: list[Any], name: str) -> dict[str, list[Any]]:

@@ -7,12 +7,11 @@ import numpy as np
 
 from tiltmap.errors import InputError
 from tiltmap.notes import Note
-from tiltmap.sources.formats.table.document import Description, Document, table_of
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.formats.table.notes import noted, noted_position, notes_text
 from tiltmap.sources.provider import Provider
 from tiltmap.sources.stamps import Label
 from tiltmap.tabular import Table
-from tiltmap.tabular.cells import TEXT
 
 PVGIS = Provider(
     "PVGIS",
@@ -53,8 +52,7 @@ def read_json(document: Document) -> Description | None:
             f"{document.name} holds a PV system's output, not horizontal radiation. "
             "Download PVGIS's TMY or monthly radiation."
         )
-    names = {name: None for row in rows for name in row}
-    table = table_of(document.name, {name: [row.get(name) for row in rows] for name in names})
+    table = Table.of_rows(document.name, rows)
     place = inputs["location"]
     slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
     offset = place.get("irradiance_time_offset")
@@ -108,5 +106,4 @@ def _with_diffuse(table: Table) -> Table:
     if "kd" not in names or "h(h)_m" not in names or "hd(h)_m" in names:
         return table
     diffuse = table.numbers(names.index("kd")) * table.numbers(names.index("h(h)_m"))
-    cells = np.column_stack([table.cells, np.char.mod("%.4f", diffuse).astype(TEXT)])
-    return replace(table, header=[*table.header, "Hd(h)_m"], cells=cells)
+    return table.with_column("Hd(h)_m", np.char.mod("%.4f", diffuse))

@@ -7,16 +7,8 @@ import json
 import re
 
 from tiltmap.sources.files import NoRadiationError
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    matching,
-    opening,
-    pick,
-    renamed,
-    table_of,
-)
-from tiltmap.sources.formats.table.notes import coordinate, notes_text
+from tiltmap.sources.formats.table.document import Description, Document
+from tiltmap.sources.formats.table.notes import notes_text, position_of
 from tiltmap.sources.provider import Provider
 from tiltmap.tabular import Table
 from tiltmap.tabular.limits import check_shape
@@ -25,7 +17,7 @@ _NUMBER = r"-?\d+(?:\.\d+)?"
 
 
 def read_table(document: Document) -> Description | None:
-    if not opening(document, r"^\W*# ?Renewables\.ninja"):
+    if not document.opening(r"^\W*# ?Renewables\.ninja"):
         return None
     table = document.table_with("time") or document.table_with("UTC")
     return _described(table, notes_text(table), document) if table else None
@@ -38,7 +30,7 @@ def read_json(document: Document) -> Description | None:
     names = list(next(iter(steps.values())))
     check_shape(document.name, len(steps), len(names))
     columns = {"time": list(steps)} | {n: [row[n] for row in steps.values()] for n in names}
-    return _described(table_of(document.name, columns), json.dumps(about), document)
+    return _described(Table.of(document.name, columns), json.dumps(about), document)
 
 
 def _described(table: Table, notes: str, document: Document) -> Description:
@@ -47,7 +39,7 @@ def _described(table: Table, notes: str, document: Document) -> Description:
         return found[1] if found else None
 
     patterns = {"ghi": "swgdn|(ir)?radia(nce|tion)_surface"}
-    on_plane = bool(matching(table, "(irradiance_)?direct"))
+    on_plane = bool(table.matching("(irradiance_)?direct"))
     if on_plane and not all(float(parameter(name) or 1) == 0 for name in ("tilt", "tracking")):
         raise NoRadiationError(
             f"{table.name} is a PV file of Renewables.ninja, whose irradiance is on the panel's "
@@ -57,8 +49,8 @@ def _described(table: Table, notes: str, document: Document) -> Description:
     if on_plane:
         patterns = {"bhi": "(irradiance_)?direct", "dhi": "(irradiance_)?diffuse"}
     # A PV file's wind is absent, and a wind file's is at the hub.
-    table = renamed(table, {"local_time|wind_speed": ""})
-    columns = pick(table, document.settings, **patterns, temp_air="t2m|temperature")
+    table = table.renamed({"local_time|wind_speed": ""})
+    columns = document.pick(table, **patterns, temp_air="t2m|temperature")
     titled = re.search(rf"\) - ({_NUMBER}),?\s+({_NUMBER})", notes)
     lat, lon = titled.groups() if titled else (parameter("lat"), parameter("lon"))
     provider = Provider(
@@ -68,5 +60,5 @@ def _described(table: Table, notes: str, document: Document) -> Description:
         label=None if re.search("sarah", notes, re.IGNORECASE) else "start",
         clock="UTC",
     )
-    position = (coordinate(lat, "latitude"), coordinate(lon, "longitude")) if lat and lon else None
+    position = position_of(lat, lon) if lat and lon else None
     return Description(table, provider, position, columns)

@@ -2,15 +2,8 @@
 
 import re
 
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    in_date_order,
-    opening,
-    pick,
-    renamed,
-)
-from tiltmap.sources.formats.table.notes import coordinate, notes_text
+from tiltmap.sources.formats.table.document import Description, Document
+from tiltmap.sources.formats.table.notes import notes_text, position_of
 from tiltmap.sources.provider import Provider
 from tiltmap.sources.stamps import Label
 from tiltmap.tabular import Table
@@ -30,18 +23,18 @@ _LABELS: dict[str, Label] = {
 
 
 def read_table(document: Document) -> Description | None:
-    if not opening(document, r"Clean Power Research|ObservationTime ?\(LST\)"):
+    if not document.opening(r"Clean Power Research|ObservationTime ?\(LST\)"):
         return None
     table = document.table_with("ObservationTime") or document.table_with("date", "GHI source")
     if table is None:
         return None
     station, notes = _station(table), notes_text(table)
     gmt, local = r"ObservationTime ?\(GMT\)", r"ObservationTime ?\(LST\)"
-    table = renamed(table, {local: "time", gmt: ""} if station else {local: "", gmt: "time (UTC)"})
+    table = table.renamed({local: "time", gmt: ""} if station else {local: "", gmt: "time (UTC)"})
     date = table.find("date", "time")
     if date is None:
         return None
-    table = in_date_order(table, date, document.settings, "mdy")
+    table = document.in_date_order(table, date, "mdy")
     method = re.search(r"Averaging Method: *(\w{3})", notes, re.IGNORECASE)
     provider = Provider(
         "SolarAnywhere",
@@ -51,17 +44,15 @@ def read_table(document: Document) -> Description | None:
         clock=station[0] if station else None,
         typical=bool(re.search(r"Type: *(Typical|Probability|Average)", notes, re.IGNORECASE)),
     )
-    columns = pick(
+    columns = document.pick(
         table,
-        document.settings,
         ghi=r"GHI \(W.*|Global Horizontal Irradiance.*",
         dhi=r"DHI \(W.*|Diffuse Horizontal Irradiance.*",
         dni=r"DNI \(W.*|Direct Normal Irradiance.*",
         temp_air=r"Dry-bulb \(C\)|AmbientTemperature \(deg C\)",
         wind_speed=r"(Wspd|WindSpeed) \(m/s\)",
     )
-    place = station and (coordinate(station[1], "latitude"), coordinate(station[2], "longitude"))
-    return Description(table, provider, place or None, columns)
+    return Description(table, provider, position_of(*station[1:]) if station else None, columns)
 
 
 def _station(table: Table) -> list[str]:

@@ -6,17 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from tiltmap.notes import Note
-from tiltmap.sources.formats.table.document import (
-    Description,
-    Document,
-    opening,
-    pick,
-    renamed,
-    table_of,
-)
+from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.provider import Provider
 from tiltmap.tabular import Table
-from tiltmap.tabular.limits import check_shape
 
 SOLCAST = Provider(
     "Solcast", Note("credit_solcast", "Solcast, a DNV company"), units="W/m2", label="end"
@@ -28,7 +20,7 @@ _POSITION_IN_NAME = re.compile(rf"(?:csv_|json_)?{_DEGREES}_(?:.*_)?PT\d+[MH]", 
 
 
 def read_table(document: Document) -> Description | None:
-    if not opening(document, r"period[_ ]?end"):
+    if not document.opening(r"period[_ ]?end"):
         return None
     table = document.table_with("period_end", "period")
     return _described(table, document) if table else None
@@ -38,9 +30,7 @@ def read_json(document: Document) -> Description | None:
     for part in ("estimated_actuals", "forecasts", "data"):
         rows = document.json.get(part)
         if rows and isinstance(rows, list) and {"period_end", "period"} <= rows[0].keys():
-            check_shape(document.name, len(rows), len(rows[0]))
-            columns = {name: [row.get(name) for row in rows] for name in rows[0]}
-            return _described(table_of(document.name, columns), document)
+            return _described(Table.of_rows(document.name, rows), document)
     return None
 
 
@@ -50,10 +40,9 @@ def _described(table: Table, document: Document) -> Description | None:
         return None
     # With one length, the end says all. Rows of several lengths need their starts.
     step = np.timedelta64(60 * (periods.pop() or 0), "s") if len(periods) == 1 else None
-    table = renamed(table, {"period|period[_ ]?start" if step else "period": ""})
-    columns = pick(
+    table = table.renamed({"period|period[_ ]?start" if step else "period": ""})
+    columns = document.pick(
         table,
-        document.settings,
         ghi="ghi",
         dhi="dhi",
         dni="dni",

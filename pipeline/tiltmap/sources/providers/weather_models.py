@@ -5,7 +5,6 @@ messages even name the wrong ones. Any other model's totals and means go by what
 """
 
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -24,8 +23,8 @@ from tiltmap.sources.interpret.time_axis import read_time
 from tiltmap.sources.lazy import deferred, is_dask, read_box
 from tiltmap.sources.origin import dataset_of, origin_of, with_origin
 from tiltmap.sources.provider import UNKNOWN, Provider
-from tiltmap.sources.providers.era5 import ERA5
-from tiltmap.sources.stamps import DAY, SECOND, Times
+from tiltmap.sources.providers.era5 import ERA5, HOUR_BY_HOUR
+from tiltmap.sources.stamps import DAY, SECOND, Times, since_start
 from tiltmap.sources.units import parse_unit
 
 DIFFERENCED = Note(
@@ -118,15 +117,6 @@ def _step_values(
     return np.where((earlier >= 0).reshape(column), rise, values)
 
 
-def _hour_by_hour(record: xr.Dataset) -> xr.Dataset:
-    assert ERA5.intervals is not None
-    return ERA5.intervals(with_origin(record, running=bool(origin_of(record).running)))
-
-
-_HOUR_BY_HOUR = replace(ERA5, intervals=_hour_by_hour)
-"""ERA5 itself, which on a grid of 0.1° could else be taken for ERA5-Land."""
-
-
 def adapt(data: xr.Dataset) -> xr.Dataset:
     if "GRIB_marsClass" in data.attrs and any(f"/{RUN}" in str(name) for name in data.variables):
         return _from_messages(data)
@@ -152,7 +142,7 @@ def _from_messages(data: xr.Dataset) -> xr.Dataset:
     attrs, provider = data.attrs, _model(data, variables)
     if is_era5:
         attrs = {"history": f"stream={stream}"}
-        provider = UNKNOWN if product == "l5" else _HOUR_BY_HOUR
+        provider = UNKNOWN if product == "l5" else HOUR_BY_HOUR
     return with_origin(dataset_of(variables, attrs, origin_of(data)), notes, provider=provider)
 
 
@@ -190,7 +180,7 @@ def _from_cube(data: xr.Dataset) -> xr.Dataset:
     if is_timed:
         provider = _model(data, variables)
     elif is_era5 and (runs != runs.astype("datetime64[D]")).all():
-        provider = _HOUR_BY_HOUR
+        provider = HOUR_BY_HOUR
     return with_origin(
         dataset_of(variables, data.attrs, origin), notes, warnings, provider=provider
     )
@@ -246,7 +236,7 @@ def _leads(step: xr.Variable) -> np.ndarray | None:
 
 def _has_era5_steps(runs: Times, leads: np.ndarray) -> bool:
     """ERA5 runs for 12 hours from 06 and 18 UTC, and ERA5-Land for a day from 00 UTC."""
-    hours = set((runs - runs.astype("datetime64[D]")) / HOUR)
+    hours = set(since_start(runs, "D") / HOUR)
     return (hours <= {6, 18} and leads.max() <= 12 * HOUR) or (hours == {0} and leads.max() <= DAY)
 
 

@@ -4,21 +4,20 @@ import json
 import re
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.formats.table.tidying import without_added_rows
-from tiltmap.sources.provider import Provider
+from tiltmap.sources.provider import RADIATION, Provider
 from tiltmap.sources.stamps import Times
 from tiltmap.tabular import Sheet, Table, key
 from tiltmap.tabular.cells import TEXT, CellError
@@ -28,13 +27,7 @@ from tiltmap.tabular.text import quoted
 
 _OPENING_LETTERS, _OPENING_ROWS = 8_000, 30
 
-_HEADERS = {
-    "ghi": "ghi",
-    "dhi": "dhi",
-    "dni": "dni",
-    "temp_air": "temp_air (degC)",
-    "wind_speed": "wind_speed (m/s)",
-}
+_HEADERS = ("ghi", "dhi", "dni", "temp_air (degC)", "wind_speed (m/s)")
 
 
 @dataclass(frozen=True)
@@ -92,6 +85,49 @@ class Document:
             return None
         return without_added_rows(Table.below(*found[0], self.settings.decimal))
 
+    def opening(self, pattern: str) -> re.Match[str] | None:
+        """Search the first lines, in any letter case, without splitting a text into cells."""
+        if isinstance(self.content, str):
+            text = self.text[:_OPENING_LETTERS]
+        else:
+            rows = (row for sheet in self.sheets for row in sheet.cells[:_OPENING_ROWS].tolist())
+            text = "\n".join(",".join(row).rstrip(",") for row in rows)
+        return re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
+
+    def pick(self, table: Table, **patterns: str) -> dict[str, str]:
+        """The column of each quantity that has one. Of rivals for radiation, none is guessed."""
+        picked = {}
+        for quantity, pattern in patterns.items():
+            is_light = quantity in RADIATION
+            if quantity in self.settings.variable or (is_light and self.settings.from_sunshine):
+                continue
+            names = table.matching(pattern)
+            if is_light and len(names) > 1:
+                raise InputError(
+                    f"{table.name}: several columns could be {quantity}: "
+                    f"{', '.join(map(quoted, names))}. Choose with --variable {quantity}=NAME."
+                )
+            if names:
+                picked[quantity] = names[0]
+        return picked
+
+    def in_date_order(
+        self, table: Table, column: int, order: str | Callable[[Times], bool]
+    ) -> Table:
+        """Dates that could be read in several orders, written out in the provider's.
+
+        `order` is that, or a test of the stamps. Unless just one order passes it, they are left.
+        """
+        cells = table.column(column)
+        if self.settings.date_order or not _is_ambiguous(cells):
+            return table
+        readings = []
+        for one in [order] if isinstance(order, str) else ["dmy", "mdy", "ymd"]:
+            with suppress(CellError):
+                stamps = parse_times(cells, one).stamps
+                readings += [stamps] if isinstance(order, str) or order(stamps) else []
+        return table.with_column(table.header[column], *readings) if len(readings) == 1 else table
+
     @cached_property
     def _top_keys(self) -> list[list[set[str]]]:
         """For each sheet, the names in the rows that may be a header. The last row may not."""
@@ -130,83 +166,8 @@ class Description:
         return names
 
 
-def table_of(name: str, columns: Mapping[str, Sequence[object]], first_line: int = 1) -> Table:
-    """A table of values that did not come as cells, such as those of a JSON file."""
-    texts = [["" if v is None else str(v).strip() for v in values] for values in columns.values()]
-    cells = np.array(texts, dtype=TEXT).T
-    return Table(name, list(columns), cells, first_line + np.arange(len(cells)), [], decimal=".")
-
-
 def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return {name.strip().lower(): value for name, value in pairs}
-
-
-def opening(document: Document, pattern: str) -> re.Match[str] | None:
-    """Search the first lines, in any letter case, without splitting a text into cells."""
-    if isinstance(document.content, str):
-        text = document.text[:_OPENING_LETTERS]
-    else:
-        rows = (row for sheet in document.sheets for row in sheet.cells[:_OPENING_ROWS].tolist())
-        text = "\n".join(",".join(row).rstrip(",") for row in rows)
-    return re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
-
-
-def matching(table: Table, pattern: str) -> list[str]:
-    """The names of the columns that a pattern matches whole, in any letter case."""
-    return [name for name in table.header if re.fullmatch(pattern, name, re.IGNORECASE)]
-
-
-def pick(table: Table, settings: ReadSettings, **patterns: str) -> dict[str, str]:
-    """The column of each quantity that has one. Of rival columns of radiation, none is guessed."""
-    picked = {}
-    for quantity, pattern in patterns.items():
-        is_light = quantity in ("ghi", "dhi", "bhi", "dni")
-        if quantity in settings.variable or (is_light and settings.from_sunshine):
-            continue
-        names = matching(table, pattern)
-        if is_light and len(names) > 1:
-            raise InputError(
-                f"{table.name}: several columns could be {quantity}: "
-                f"{', '.join(map(quoted, names))}. Choose with --variable {quantity}=NAME."
-            )
-        if names:
-            picked[quantity] = names[0]
-    return picked
-
-
-def renamed(table: Table, names: Mapping[str, str]) -> Table:
-    """With a new name for the columns that each pattern matches. An empty one hides a column."""
-    new = {old: name for pattern, name in names.items() for old in matching(table, pattern)}
-    return replace(table, header=[new.get(old, old) for old in table.header])
-
-
-def with_column(table: Table, name: str, values: Sequence[object] | NDArray[np.generic]) -> Table:
-    """With these values, in place of the column of that name if there is one."""
-    column = np.asarray(values).astype(TEXT)
-    if name not in table.header:
-        cells = np.column_stack([table.cells, column])
-        return replace(table, header=[*table.header, name], cells=cells)
-    cells = table.cells.copy()
-    cells[:, table.header.index(name)] = column
-    return replace(table, cells=cells)
-
-
-def in_date_order(
-    table: Table, column: int, settings: ReadSettings, order: str | Callable[[Times], bool]
-) -> Table:
-    """Dates that could be read in several orders, written out in the provider's.
-
-    `order` is that, or a test of the stamps. Unless just one order passes it, they are left.
-    """
-    cells = table.column(column)
-    if settings.date_order or not _is_ambiguous(cells):
-        return table
-    readings = []
-    for one in [order] if isinstance(order, str) else ["dmy", "mdy", "ymd"]:
-        with suppress(CellError):
-            stamps = parse_times(cells, one).stamps
-            readings += [stamps] if isinstance(order, str) or order(stamps) else []
-    return with_column(table, table.header[column], readings[0]) if len(readings) == 1 else table
 
 
 def _is_ambiguous(dates: list[str]) -> bool:
@@ -237,8 +198,8 @@ def read_with(reader: str, text: str, name: str) -> tuple[pd.DataFrame, dict[str
 def as_table(data: pd.DataFrame, name: str, first_line: int, lines_a_row: int = 1) -> Table:
     """Times in UTC, radiation and weather. A value whose quality flag is set is missing."""
     columns = {"time": data.index.tz_convert(None).to_numpy().astype("datetime64[s]").astype(TEXT)}
-    for quantity, header in _HEADERS.items():
-        if quantity in data:
+    for header in _HEADERS:
+        if (quantity := header.split()[0]) in data:
             flagged = data.get(f"{quantity}_flag", 0) != 0
             columns[header] = np.where(flagged, "", data[quantity].to_numpy().astype(TEXT))
     lines = first_line + lines_a_row * np.arange(len(data))

@@ -110,7 +110,7 @@ def noted_position(table: Table) -> tuple[float, float] | None:
     if len(pairs) != 1:
         return None
     east, north = pairs.pop()
-    return coordinate(north, "latitude"), coordinate(east, "longitude")
+    return position_of(north, east)
 
 
 def _with_parts_joined(table: Table) -> list[list[str]]:
@@ -123,6 +123,16 @@ def _with_parts_joined(table: Table) -> list[list[str]]:
             blank = [""] * (len(above) - len(pair.header))
             notes[row : row + 2] = pair.header + blank, pair.cells[0].tolist() + blank
     return notes
+
+
+def position_of(lat: str, lon: str) -> tuple[float, float]:
+    return coordinate(lat, "latitude"), coordinate(lon, "longitude")
+
+
+def found_position(text: str, *patterns: str) -> tuple[float, float] | None:
+    """From a pattern for the latitude and one for the longitude, each with one group."""
+    lat, lon = (re.search(pattern, text) for pattern in patterns)
+    return position_of(lat[1], lon[1]) if lat and lon else None
 
 
 def coordinate(text: str, axis: Axis) -> float:

@@ -1,4 +1,8 @@
-"""ERA5, ERA5-Land and AgERA5. The first two share names and units, but not their periods."""
+"""The period that each of ERA5's or ERA5-Land's values is for, which their files do not say.
+
+Downloads hold hours, totals since 00 UTC, days, months or months' mean days, and users resample
+them. The stamps, the file's history and a sample of the values tell which.
+"""
 
 import re
 from dataclasses import replace
@@ -15,7 +19,6 @@ from tiltmap.notes import Note
 from tiltmap.radiation import HOUR, TIME_DTYPE, Steps
 from tiltmap.solar.sun import ephemeris
 from tiltmap.solar.top_of_atmosphere import daily_toa, step_toa, with_place_axis
-from tiltmap.sources.formats.table.document import Description, Document
 from tiltmap.sources.interpret.intervals import monthly_lags, plain_intervals, with_intervals
 from tiltmap.sources.interpret.records import (
     is_energy,
@@ -24,10 +27,7 @@ from tiltmap.sources.interpret.records import (
     sample,
     spacing_of,
 )
-from tiltmap.sources.interpret.time_axis import read_time
-from tiltmap.sources.lazy import is_dask
 from tiltmap.sources.origin import origin_of, stamps_of, with_coords, with_origin
-from tiltmap.sources.provider import Provider
 from tiltmap.sources.stamps import (
     DAY,
     MONTH,
@@ -36,21 +36,12 @@ from tiltmap.sources.stamps import (
     Times,
     describe_stamps,
     describe_step,
-    infer_step,
     mean_day_steps,
+    since_start,
     steps_from_stamps,
 )
 from tiltmap.sources.units import flux_factor, parse_unit
 
-CREDIT = Note(
-    "credit_c3s",
-    "Contains modified Copernicus Climate Change Service information ({product})",
-    product="ERA5",
-)
-ARCO = "gs://gcp-public-data-arco-era5/ar/full_37-1h-0p25deg-chunk-1.zarr-v3"
-PRIORITY = -1
-
-_FINAL_EXPERIMENT = 1
 _MOST_IN_AN_HOUR = 5.2e6
 """J/m², at the top of the atmosphere."""
 _FIRST_STEPS = 4
@@ -70,58 +61,8 @@ _RUNNING = Note(
     "--no-accumulated changes that.",
 )
 
-AGERA5 = Provider(
-    "AgERA5",
-    Note(CREDIT.id, CREDIT.message, product="AgERA5"),
-    {
-        "ghi": "solar_radiation_flux",
-        "temp_air": "temperature_air_2m_mean_24h",
-        "wind_speed": "wind_speed_10m_mean|wind_speed_10m_mean_24h",
-    },
-    names_hold_anywhere=True,
-    units="J m-2 day-1",
-)
-"""Local days, which come as one file for each variable and day."""
 
-
-def adapt(data: xr.Dataset) -> xr.Dataset:
-    """Old downloads hold the final and the preliminary data side by side."""
-    if {"valid_time_start", "valid_time_stop"} <= data.attrs.keys() and "time" in data.dims:
-        return _from_arco(data)
-    if "expver" not in data.dims:
-        return data
-    listed = data.variables.get("expver")
-    numbers = (
-        np.arange(data.sizes["expver"]) + 1 if listed is None or is_dask(listed) else listed.values
-    )
-    return with_origin(data, versions={"expver": [int(n) == _FINAL_EXPERIMENT for n in numbers]})
-
-
-def stores(name: str) -> list[str]:
-    return [ARCO] if name == "arco-era5" else []
-
-
-def _from_arco(data: xr.Dataset) -> xr.Dataset:
-    """Its axis of time begins in 1900, and two attributes bound the days that it holds."""
-    first, last = (np.datetime64(data.attrs[f"valid_time_{end}"], "D") for end in ("start", "stop"))
-    stamps = read_time(data, data["time"], use_bounds=False).stamps
-    held = slice(*stamps.searchsorted([first, last + DAY]))
-    return with_origin(data.isel(time=held), running=False)
-
-
-def read_table(document: Document) -> Description | None:
-    """The Climate Data Store's time series for a point."""
-    table = document.table_with("valid_time", "latitude", "longitude")
-    column = table.find("valid_time") if table else None
-    if table is None or column is None or table.find("ssrd", "fdir") is None:
-        return None
-    if infer_step(table.times(table.column(column), document.settings.date_order).stamps) >= DAY:
-        return None  # somebody's daily or monthly table, which follows other conventions
-    units = {"t2m": "K", "u10": "m/s", "v10": "m/s"}
-    return Description(table, replace(ERA5, units="J/m2", clock="UTC"), column_units=units)
-
-
-def _intervals(record: xr.Dataset) -> xr.Dataset:
+def intervals(record: xr.Dataset) -> xr.Dataset:
     stream = _stream(origin_of(record).history)
     if np.ptp(stamps_of(record)) == 0 * SECOND:
         monthly = stream == "moda" or (not stream and _on_firsts(record))
@@ -144,6 +85,10 @@ def _intervals(record: xr.Dataset) -> xr.Dataset:
     return with_origin(timed, running=running, provider=provider)
 
 
+def hour_by_hour(record: xr.Dataset) -> xr.Dataset:
+    return intervals(with_origin(record, running=bool(origin_of(record).running)))
+
+
 def _restamped(record: xr.Dataset, grain: str, **known: Any) -> xr.Dataset:
     """With each stamp at the start of its day or month."""
     stamps = stamps_of(record).astype(grain).astype(TIME_DTYPE)
@@ -158,13 +103,8 @@ def _hours(record: xr.Dataset, stream: str, spacing: np.timedelta64, running: bo
     steps = steps_from_stamps(stamps, label, clock, step=step, lon=lon)
     notes = [_RUNNING] if running else []
     if step < spacing:
-        notes.append(
-            Note(
-                "era5_sample",
-                "Each value is for the {step} before its stamp only.",
-                step=describe_step(step),
-            )
-        )
+        said = {"step": describe_step(step)}
+        notes = [Note("era5_sample", "Each value is for the {step} before its stamp only.", **said)]
     if _is_mean_day(record, stream):
         months = stamps.astype("datetime64[M]")
         steps = mean_day_steps(months, steps.start - months, step)
@@ -193,9 +133,8 @@ def _resampled(record: xr.Dataset, spacing: np.timedelta64) -> xr.Dataset | None
     stamps = stamps_of(record) + round(start * 3600) * SECOND
     steps = steps_from_stamps(stamps, "start", clock, step=spacing, lon=point_longitude(record))
     summed = _step_under_a_day(record, "", spacing) == spacing or _is_summed(record, steps)
-    factor = flux_factor(origin.units or "", steps) * (
-        hours if is_energy(record) and not summed else 1
-    )
+    factor = flux_factor(origin.units or "", steps)
+    factor *= hours if is_energy(record) and not summed else 1
     note = Note(
         "era5_resampled",
         "By the sun, each value is {kind} of {hours:g} of ERA5's hours, from {before:g} h before "
@@ -221,35 +160,25 @@ def _is_summed(record: xr.Dataset, steps: Steps) -> bool:
 
 def _is_merged_months(record: xr.Dataset, stream: str) -> bool:
     """A monthly download stamps totals at 06:00 and the rest at 00:00, and merging keeps both."""
-    since_first = set((stamps_of(record) - stamps_of(record).astype("datetime64[M]")) / HOUR)
+    since_first = set(since_start(stamps_of(record), "M") / HOUR)
     return since_first == {0, 6} and stream in ("moda", "") and origin_of(record).step is None
 
 
 def _closes_running_total(record: xr.Dataset) -> bool:
     """Whether one late hour of each day was kept of ERA5-Land's totals since 00 UTC."""
-    hour = (stamps_of(record) - stamps_of(record).astype("datetime64[D]")) / HOUR
-    if (
-        np.ptp(hour)
-        or not hour[0]
-        or hour[0] % 1
-        or origin_of(record).step is not None
-        or not is_energy(record)
-    ):
+    origin, hour = origin_of(record), since_start(stamps_of(record), "D") / HOUR
+    if np.ptp(hour) or not hour[0] or hour[0] % 1 or origin.step is not None:
         return False
-    if origin_of(record).running is False or re.search(
-        r"day(mean|sum|avg)", origin_of(record).history
-    ):
+    averaged = re.search(r"day(mean|sum|avg)", origin.history)
+    if averaged or origin.running is False or not is_energy(record):
         return False
-    samples = filter(None, map(partial(sample, record), (0, 0.5)))
-    too_much = any((values * _joules(record) > _MOST_IN_AN_HOUR).any() for _, values in samples)
-    if not (too_much or origin_of(record).running):
+    if not (origin.running or _exceeds_an_hour(record)):
         return False
     left = 24 - hour[0]
     sun = with_place_axis(ephemeris(stamps_of(record)[::7] + round(left * 1800) * SECOND))
     lat, lon = np.median(Grid.of(record).lat), np.sort(Grid.of(record).lon, axis=None)[[0, -1]]
-    missed = (
-        step_toa(sun, lat, lon, left).sum(axis=0) * left / 24 / daily_toa(sun, lat).sum()
-    ).max()
+    late = step_toa(sun, lat, lon, left).sum(axis=0).max() * left / 24
+    missed = late / daily_toa(sun, lat).sum()
     if missed > _MISSED_LIGHT:
         raise InputError(
             f"Its values are totals from 00 UTC to {hour[0]:02.0f}:00, which leave out "
@@ -266,7 +195,7 @@ def _stream(history: str) -> str:
 
 def _on_firsts(record: xr.Dataset) -> bool:
     """Whether all stamps are from the first of a month to the midnight that ends it."""
-    return bool((stamps_of(record) - stamps_of(record).astype("datetime64[M]") <= DAY).all())
+    return bool((since_start(stamps_of(record), "M") <= DAY).all())
 
 
 def _is_mean_day(record: xr.Dataset, stream: str) -> bool:
@@ -276,7 +205,7 @@ def _is_mean_day(record: xr.Dataset, stream: str) -> bool:
 
 def _is_hour_of_each_day(record: xr.Dataset, stream: str, spacing: np.timedelta64) -> bool:
     """Whether stamps a day or more apart are single hours, and not means of the time between."""
-    times = stamps_of(record) - stamps_of(record).astype("datetime64[D]")
+    times = since_start(stamps_of(record), "D")
     averaged = re.search(r"(day|mon)(mean|sum|avg)", origin_of(record).history)
     if origin_of(record).step is not None or averaged or stream == "moda" or (times % HOUR).any():
         return False
@@ -348,7 +277,7 @@ def _joules(record: xr.Dataset) -> float:
 
 def _days_or_months(record: xr.Dataset, spacing: np.timedelta64) -> xr.Dataset:
     origin, stamps = origin_of(record), stamps_of(record)
-    midnights = not (stamps - stamps.astype("datetime64[D]")).any()
+    midnights = not since_start(stamps, "D").any()
     land = _on_land_grid(record) if origin.running is None else origin.running
     closes_day = spacing == DAY and midnights and land and is_energy(record)
     provider = replace(origin.provider, day_label="end" if closes_day else "start")
@@ -371,9 +300,8 @@ def _period_of_totals(record: xr.Dataset, spacing: np.timedelta64) -> np.timedel
     if (some := sample(record, 0)) is None:
         return DAY
     stamps, values = some
-    above = (
-        daily_toa(ephemeris(stamps + spacing // 2), np.median(Grid.of(record).lat)).mean() * 86400
-    )
+    sun = ephemeris(stamps + spacing // 2)
+    above = daily_toa(sun, np.median(Grid.of(record).lat)).mean() * 86400
     clearness = np.fmax.reduce(values.mean(axis=0)) * _joules(record) / max(above, 1)
     if above < _POLAR_NIGHT or not clearness > 0:
         return DAY
@@ -384,38 +312,11 @@ def _step_under_a_day(record: xr.Dataset, stream: str, spacing: np.timedelta64) 
     """A download may keep only some hours, so the spacing is not the period of a total."""
     if stream == "enda":
         return 3 * HOUR
-    if HOUR < spacing < DAY and is_energy(record):
-        samples = filter(None, map(partial(sample, record), (0, 0.5)))
-        if any((values * _joules(record) > _MOST_IN_AN_HOUR).any() for _, values in samples):
-            return spacing
-    return min(spacing, HOUR)
+    is_longer = HOUR < spacing < DAY and is_energy(record) and _exceeds_an_hour(record)
+    return spacing if is_longer else min(spacing, HOUR)
 
 
-ERA5 = Provider(
-    "ECMWF ERA5",
-    CREDIT,
-    {
-        "ghi": "ssrd|avg_sdswrf|msdwswrf|surface_solar_radiation_downwards"
-        "|mean_surface_downward_short_wave_radiation_flux",
-        "bhi": "fdir|avg_sdirswrf|msdrswrf|total_sky_direct_solar_radiation_at_surface"
-        "|mean_surface_direct_short_wave_radiation_flux",
-        "albedo": "fal|forecast_albedo",
-        "temp_air": "t2m|2m_temperature",
-        "wind_east": "u10|10m_u_component_of_wind",
-        "wind_north": "v10|10m_v_component_of_wind",
-    },
-    names_hold_anywhere=True,
-    look_alikes={
-        "net": "ssr|msnswrf|avg_snswrf",
-        "top of atmosphere": "tisr",
-        "clear sky": r"ssrdc\w*|cdir",
-    },
-    label="end",
-    intervals=_intervals,
-    if_too_dark=Note(
-        "era5_land_means",
-        "They may be means of ERA5-Land's hours, which are totals since 00 UTC. If so, give the "
-        "hours themselves, or the value at 00:00 of each day.",
-    ),
-)
-PROVIDERS = (ERA5, AGERA5)
+def _exceeds_an_hour(record: xr.Dataset) -> bool:
+    """Whether some totals are more than one hour can have."""
+    samples = filter(None, map(partial(sample, record), (0, 0.5)))
+    return any((values * _joules(record) > _MOST_IN_AN_HOUR).any() for _, values in samples)
