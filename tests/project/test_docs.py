@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import nbformat
 import pytest
 from distributed import LocalCluster
 
@@ -21,8 +22,38 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
-def blocks_of(page):
-    return BLOCK.findall(page.read_text("utf-8"))
+def steps_in(text):
+    """Each command, and each program whole, with its language."""
+    return [
+        (language, step)
+        for language, code in BLOCK.findall(text)
+        for step in (code.splitlines() if language == "sh" else [code])
+    ]
+
+
+def code_of(notebook):
+    cells = nbformat.read(notebook, as_version=4).cells
+    return "".join(f"{cell.source}\n" for cell in cells if cell.cell_type == "code")
+
+
+STEPS = {page.name: steps_in(page.read_text("utf-8")) for page in PAGES}
+
+
+def released_steps():
+    """Those of 0.2's pages and notebooks that today's do not repeat."""
+    today = {step for steps in STEPS.values() for step in steps}
+    today |= {("python", code_of(path)) for path in ROOT.glob("notebooks/*.ipynb")}
+    text = (ROOT / "tests/project/release_0_2/examples.txt").read_text("utf-8")
+    for page in text.split("\n## ")[1:]:
+        yield page.split()[0], [step for step in steps_in(page) if step not in today]
+
+
+RUNS = [
+    pytest.param(name, steps, id=f"{release}{name}")
+    for release, pages in (("", STEPS.items()), ("0.2-", released_steps()))
+    for name, steps in pages
+    if steps
+]
 
 
 @pytest.fixture(scope="module")
@@ -74,24 +105,23 @@ STAND_INS = {"getting-data.md": "providers", "clusters.md": "clusters"}
 
 
 @pytest.mark.filterwarnings("ignore:The edge of dem.tif")
-@pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
-def test_a_pages_commands_run_in_order(page, examples, tmp_path, monkeypatch, cli, request):
+@pytest.mark.parametrize(("page", "steps"), RUNS)
+def test_a_pages_commands_run_in_order(page, steps, examples, tmp_path, monkeypatch, cli, request):
     shutil.copytree(examples, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    replaced = request.getfixturevalue(STAND_INS[page.name]) if page.name in STAND_INS else {}
+    replaced = request.getfixturevalue(STAND_INS[page]) if page in STAND_INS else {}
     names = {}
-    for language, code in blocks_of(page):
+    for language, code in steps:
         if language == "python":
             if "outputs/tiltmap.nc" in code and not Path("outputs/tiltmap.nc").exists():
                 assert cli("run", "--formats", "netcdf").status == 0
             exec(code, names)
             continue
-        for line in code.splitlines():
-            program, *arguments = shlex.split(line, comments=True)
-            assert program == "tiltmap", "other commands go in a console block"
-            outcome = cli(*(replaced.get(word, word) for word in arguments))
-            assert outcome.status == 0, f"{line}\n{outcome.err}"
-            assert outcome.out
+        program, *arguments = shlex.split(code, comments=True)
+        assert program == "tiltmap", "other commands go in a console block"
+        outcome = cli(*(replaced.get(word, word) for word in arguments))
+        assert outcome.status == 0, f"{code}\n{outcome.err}"
+        assert outcome.out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
