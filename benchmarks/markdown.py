@@ -1,6 +1,7 @@
 """Measured figures as Markdown, and their places in a page."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,15 +12,17 @@ _BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 class Section(NamedTuple):
     blocks: dict[str, str]
-    trust: Sequence[Sequence[str]] = ()
-    """Rows for the opening table: what is tried, against what, and its two errors."""
     headline: Sequence[Sequence[str]] = ()
-    """Rows of the same kind for the README."""
+    """Rows for the opening table and the README: an input, its reference, and its two errors."""
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
     return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, 120, break_on_hyphens=False)
 
 
 def fill(page: str, blocks: Mapping[str, str]) -> str:
@@ -48,5 +51,5 @@ def worst(errors: Any) -> float:
     return float(values[np.nanargmax(np.abs(values))])
 
 
-def span(errors: Any, unit: str) -> str:
-    return f"{np.nanmin(errors):+z.1f}{unit} to {np.nanmax(errors):+z.1f}{unit}"
+def span(errors: Any, unit: str, form: str = "+z.1f") -> str:
+    return f"{np.nanmin(errors):{form}}{unit} to {np.nanmax(errors):{form}}{unit}"

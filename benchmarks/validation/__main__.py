@@ -38,7 +38,7 @@ _CHOSEN = (
 def main() -> None:
     samples = Path(os.environ.get("TILTMAP_SAMPLES", ""))
     if not (samples / "measured_tilted").is_dir():
-        sys.exit(f"Set TILTMAP_SAMPLES to the folder of provider files that {PAGE.name} lists.")
+        sys.exit(f"Set TILTMAP_SAMPLES to the folder of provider files that {__package__} lists.")
     years, regions = hourly_years(samples), builtin.compare_regions(samples)
     albedos = measured_years(samples)
     groups = {
@@ -55,27 +55,25 @@ def main() -> None:
         albedo.measure(samples, albedos),
         diffuse.measure(samples, groups),
         graz.measure(),
-        measured.measure_golden(samples),
-        measured.measure_glob(samples),
+        measured.measure(samples),
         power.measure(),
         papers.measure(),
     ]
     blocks = {name: text for section in sections for name, text in section.blocks.items()}
-    blocks["trust"] = _summary("What is tried", [row for each in sections for row in each.trust])
-    headline = _summary("Input", [row for each in sections for row in each.headline])
+    blocks["headline"] = _summary([row for section in sections for row in section.headline])
     pages = {
         PAGE: fill(PAGE.read_text("utf-8"), blocks),
-        README: refill(README.read_text("utf-8"), {"headline": headline}),
+        README: refill(README.read_text("utf-8"), blocks),
     }
     error_map.draw(regions, ERROR_MAP)
     for path, text in pages.items():
         with atomic_file(path) as draft:
             draft.write_text(text, "utf-8", newline="\n")
-    print(blocks["trust"])
+    print(blocks["headline"])
 
 
-def _summary(first: str, rows: list) -> str:
-    header = [first, "Against", "Error in the yearly tilt", "Error in the yearly energy"]
+def _summary(rows: list) -> str:
+    header = ["Input", "Against", "Error in the yearly tilt", "Error in the yearly energy"]
     return f"{table(header, [[cell or 'not tested' for cell in row] for row in rows])}\n\n{_CHOSEN}"
 
 

@@ -32,13 +32,7 @@ def measure(samples: Path, measured: dict[Year, np.ndarray]) -> Section:
     ]
     header = ["Albedo", "SSE against the Atlas: at home", f"in {len(atlas.columns)} regions"]
     header.append(f"{len(sites)} hourly years against their own albedo")
-    trust = (
-        "NASA's SSE table, at home†",
-        "The Global Solar Atlas",
-        f"{atlas[HOME][DEFAULT]:.1f}° on average",
-        "",
-    )
-    return Section({"albedo-map": table(header, rows)}, [trust])
+    return Section({"albedo-map": table(header, rows)})
 
 
 def sse_errors(samples: Path, region: str) -> dict[str, float]:

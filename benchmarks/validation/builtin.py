@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 import tiltmap
-from benchmarks.markdown import Section, percent_off, span, table
+from benchmarks.markdown import Section, paragraph, percent_off, span, table, worst
 from benchmarks.validation import references
 from benchmarks.validation.references import REGIONS
 from benchmarks.validation.series import shape_error, solve, yearly_mean
@@ -61,30 +61,23 @@ def measure(samples: Path, regions: dict[str, xr.Dataset]) -> Section:
         rows.append(
             [
                 name,
-                f"{means['tilt'][name]:.2f}°",
-                f"{tilt.mean():+z.1f}°",
-                span(np.nanpercentile(tilt, [5, 95]), "°"),
-                span(tilt, "°"),
-                f"{means['ghi'][name]:.1f}%",
-                f"{found['ghi'].mean():+z.1f}%",
+                f"{means['tilt'][name]:.2f}° ({tilt.mean():+z.1f}°)",
+                f"{worst(tilt):+z.1f}°",
+                f"{means['ghi'][name]:.1f}% ({found['ghi'].mean():+z.1f}%)",
                 f"{shapes.where(_inside(shapes, found)).mean():.1f}%",
             ]
         )
-    overall = means.mean()
-    rows.append(["Mean", f"{overall['tilt']:.2f}°", *[""] * 3, f"{overall['ghi']:.1f}%", "", ""])
-    header = ["Region", "Tilt: mean error", "bias", "9 cells in 10", "all cells"]
-    header += ["GHI: mean error", "bias", "Months' shape"]
+    header = ["Region", "Tilt: mean error (bias)", "Worst cell", "GHI", "Months' shape"]
     at_home = percent_off(months, sse).where(_inside(sse, regions[HOME])).mean(["lat", "lon"])
+    by_month = (
+        f"At home the months are {span(at_home, '%', '+z.0f')} from SSE's, most in"
+        f" {MONTH_NAMES[abs(at_home.values).argmax()]}."
+    )
     blocks = {
-        "builtin": table(header, rows),
-        "builtin-parts": _parts(regions),
+        "builtin": f"{table(header, rows)}\n\n{paragraph(f'{_parts(regions)} {by_month}')}",
         "builtin-elsewhere": _elsewhere(samples, regions, shapes),
-        "builtin-months": table(
-            [name[:3] for name in MONTH_NAMES], [[f"{off:+z.0f}%" for off in at_home.values]]
-        ),
     }
-    found = _summaries(regions, means)
-    return Section(blocks, found, found)
+    return Section(blocks, _summaries(regions, means))
 
 
 def _summaries(regions: dict[str, xr.Dataset], means: pd.DataFrame) -> list[tuple[str, ...]]:
@@ -107,17 +100,15 @@ def _summaries(regions: dict[str, xr.Dataset], means: pd.DataFrame) -> list[tupl
 
 
 def _parts(regions: dict[str, xr.Dataset]) -> str:
-    tilts = {
-        "As it is": "ours",
-        "With the diffuse that a file would get": "estimated",
-        "With an albedo of 0.2": "plain",
-        "Tilt = latitude": "lat",
-    }
-    rows = []
-    for name, key in tilts.items():
-        errors = [_mean_size(abs(found[key]) - found["atlas"]) for found in regions.values()]
-        rows.append([name, *(f"{error:.2f}°" for error in [*errors, np.mean(errors)])])
-    return table(["", *regions, "Mean"], rows)
+    def error(key: str) -> str:
+        means = {name: _mean_size(abs(one[key]) - one["atlas"]) for name, one in regions.items()}
+        return f"{np.mean(list(means.values())):.2f}°"
+
+    return (
+        f"The regions' mean is {error('ours')}. It would be {error('estimated')} with the diffuse"
+        f" that a file gets, {error('plain')} with an albedo of 0.2, and {error('lat')} for a tilt"
+        " equal to the latitude."
+    )
 
 
 def ghi_errors_everywhere(samples: Path) -> xr.DataArray:
@@ -140,13 +131,12 @@ def _elsewhere(samples: Path, regions: dict[str, xr.Dataset], shapes: xr.DataArr
         rows.append(
             [
                 name,
-                f"{_mean_size(errors):.1f}%",
-                f"{errors.mean():+z.1f}%",
+                f"{_mean_size(errors):.1f}% ({errors.mean():+z.1f}%)",
                 span(np.nanpercentile(errors, [5, 95]), "%"),
                 f"{outside(shapes, known).mean():.1f}%",
             ]
         )
-    return table(["", "GHI: mean error", "bias", "9 cells in 10", "Months' shape"], rows)
+    return table(["", "GHI", "9 cells in 10", "Months' shape"], rows)
 
 
 def on_land(values: xr.DataArray | xr.Dataset, size: float) -> xr.DataArray | xr.Dataset:

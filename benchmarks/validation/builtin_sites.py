@@ -8,54 +8,35 @@ import pvlib
 import xarray as xr
 
 import tiltmap
-from benchmarks.markdown import Section, percent_off, span, table
+from benchmarks.markdown import Section, paragraph, percent_off, span
 from benchmarks.validation.hourly_years import Year
 from benchmarks.validation.series import shape_error, solve, yearly_mean
 from benchmarks.validation.with_pvlib import sweep
 from tiltmap import climate
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT
 
-_COLUMNS = {
-    "tilt": ("Yearly tilt", "°"),
-    "poa": ("Energy", "%"),
-    "ghi": ("GHI", "%"),
-    "shape": ("Months' shape", "%"),
-    "month_tilt_mean": ("A month's tilt", "°"),
-}
-_UNSIGNED = {"shape", "month_tilt_mean"}
-_WEATHER_FILES = {
-    "Kashan": "epw/IRN_ES_Kashan.*.epw",
-    "Tabriz": "epw/IRN_Tabriz.*.epw",
-    "Riyadh": "epw/SAU_RI_Riyadh-*.epw",
-    "Cairo": "epw/EGY_Cairo_ETMY.epw",
-    "Alice Springs": "epw/AUS_NT_Alice.Springs_RMY.epw",
-    "Sicily": "pvgis_twins/tmy_37.116_14.561_2005_2020.epw",
-    "Denver": "pvgis_twins/tmy_39.783_-104.892_2005_2015.epw",
-}
+_WEATHER_FILES = (
+    "epw/IRN_ES_Kashan.*.epw",
+    "epw/IRN_Tabriz.*.epw",
+    "epw/SAU_RI_Riyadh-*.epw",
+    "epw/EGY_Cairo_ETMY.epw",
+    "epw/AUS_NT_Alice.Springs_RMY.epw",
+    "pvgis_twins/tmy_37.116_14.561_2005_2020.epw",
+    "pvgis_twins/tmy_39.783_-104.892_2005_2015.epw",
+)
 
 
 def measure(samples: Path, years: list[Year]) -> Section:
-    errors = pd.DataFrame({year.name: site_errors(year) for year in years}).T
-
-    def cells(row: pd.Series, signed: set[str]) -> list[str]:
-        return [
-            format(row[key], "+z.1f" if key in signed else ".1f") + unit
-            for key, (_, unit) in _COLUMNS.items()
-        ]
-
-    rows = [[name, *cells(row, set(_COLUMNS) - _UNSIGNED)] for name, row in errors.iterrows()]
-    rows.append(["Mean error", *cells(errors.abs().mean(), set())])
-    blocks = {
-        "builtin-sites": table(["Year", *(name for name, _ in _COLUMNS.values())], rows),
-        "builtin-temperature": _temperatures(samples),
-    }
-    trust = (
-        f"The built-in data, at {len(years)} places†",
-        "pvlib on an hourly year",
-        f"{span(errors['tilt'], '°')}, losing up to {errors['loss'].max():.2f}%",
-        span(errors["poa"], "%"),
+    errors = pd.DataFrame(map(site_errors, years))
+    mean = errors.abs().mean()
+    sites = paragraph(
+        f"Against pvlib on {len(years)} hourly years, the yearly tilt is {mean['tilt']:.1f}° off"
+        f" ({span(errors['tilt'], '°')}, losing up to {errors['loss'].max():.2f}%) and a month's"
+        f" {mean['month_tilt_mean']:.1f}°. The energy is {mean['poa']:.1f}% off"
+        f" ({span(errors['poa'], '%')}), GHI {mean['ghi']:.1f}% and the months' shape"
+        f" {mean['shape']:.1f}%."
     )
-    return Section(blocks, [trust])
+    return Section({"builtin-sites": sites, "builtin-temperature": _temperatures(samples)})
 
 
 def site_errors(year: Year) -> dict[str, float]:
@@ -72,18 +53,18 @@ def site_errors(year: Year) -> dict[str, float]:
 
 
 def _temperatures(samples: Path) -> str:
-    columns = {}
-    for name, pattern in _WEATHER_FILES.items():
+    errors = []
+    for pattern in _WEATHER_FILES:
         hours, about = pvlib.iotools.read_epw(next(samples.glob(pattern)), coerce_year=2001)
         days = hours["temp_air"].resample("D").agg(["mean", "min", "max"])
         months = days.groupby(days.index.month).mean()
         place = about["latitude"], about["longitude"]
         means = climate.air_temperature(*place).ravel() - months["mean"]
         ranges = climate.daily_temperature_range(*place).ravel() - (months["max"] - months["min"])
-        columns[name] = (
-            f"{means.mean():+z.1f}",
-            f"{means.abs().max():.1f}",
-            f"{ranges.mean():+z.1f}",
-        )
-    names = "The year's mean", "The worst month's", "The daily range"
-    return table(["Error in K", *columns], zip(names, *columns.values(), strict=True))
+        errors.append((means.mean(), means.abs().max(), ranges.mean()))
+    year, month, daily_range = zip(*errors, strict=True)
+    return paragraph(
+        f"In {len(errors)} typical years, the yearly air temperature is off by {span(year, ' K')},"
+        f" the worst month's by {max(month):.1f} K, and the daily range† by"
+        f" {span(daily_range, ' K')}."
+    )

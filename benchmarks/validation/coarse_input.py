@@ -15,21 +15,17 @@ _HEADLINES = {
 
 def measure(groups: dict[str, list[Year]]) -> Section:
     errors = pd.concat(errors_of(years).assign(group=name) for name, years in groups.items())
-    summary, trust, headline = [], [], []
+    summary, headline = [], []
     for kind, rows in errors.groupby("kind", sort=False):
-        for group, part in rows.groupby("group", sort=False):
-            summary.append([kind, f"{len(part)} {group}", *_summary(part)])
-        figures = (
-            f"pvlib on {len(rows)} full years",
-            f"{rows['tilt'].abs().mean():.1f}° on average; {span(rows['tilt'], '°')}",
-            f"{rows['poa'].abs().mean():.1f}% on average; {span(rows['poa'], '%')}",
-        )
-        trust.append((f"{kind}†", *figures))
+        summary.append([kind, *_summary(rows)])
         if kind in _HEADLINES:
-            headline.append((_HEADLINES[kind], *figures))
-    header = ["Input", "Years", "Tilt: mean error", "worst", "Most lost", "Energy: mean error"]
-    header += ["worst", "Worst month: tilt", "energy"]
-    return Section({"coarse": table(header, summary)}, trust, headline)
+            figures = (
+                f"{rows[key].abs().mean():.1f}{unit} on average; {span(rows[key], unit)}"
+                for key, unit in (("tilt", "°"), ("poa", "%"))
+            )
+            headline.append((_HEADLINES[kind], f"pvlib on {len(rows)} full years", *figures))
+    header = ["Input", "Mean error", "Measured years only", "Worst year", "Worst month"]
+    return Section({"coarse": table([*header, "Most lost"], summary)}, headline)
 
 
 def errors_of(years: list[Year]) -> pd.DataFrame:
@@ -44,12 +40,12 @@ def errors_of(years: list[Year]) -> pd.DataFrame:
 
 
 def _summary(rows: pd.DataFrame) -> list[str]:
+    every = rows[["tilt", "poa"]].abs()
+    mean, measured = every.mean(), every[rows["group"] == "measured"].mean()
     return [
-        f"{rows['tilt'].abs().mean():.2f}°",
-        f"{worst(rows['tilt']):+z.1f}°",
+        f"{mean['tilt']:.1f}°, {mean['poa']:.1f}%",
+        f"{measured['tilt']:.2f}°, {measured['poa']:.2f}%",
+        f"{worst(rows['tilt']):+z.1f}°, {worst(rows['poa']):+z.1f}%",
+        f"{worst(rows['month_tilt']):+z.1f}°, {worst(rows['month_poa']):+z.0f}%",
         f"{rows['loss'].max():.2f}%",
-        f"{rows['poa'].abs().mean():.2f}%",
-        f"{worst(rows['poa']):+z.1f}%",
-        f"{worst(rows['month_tilt']):+z.1f}°",
-        f"{worst(rows['month_poa']):+z.0f}%",
     ]

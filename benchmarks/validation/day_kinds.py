@@ -14,14 +14,12 @@ def measure(years: list[Year]) -> Section:
     rows = [
         [
             name,
-            *(f"{tilt:.1f}°" for tilt in found["tilt"].values),
-            *(f"{100 * share:.1f}" for share in found["sky_share"].values),
-            f"{100 * found['sky_share'].mean():.1f}",
+            ", ".join(f"{tilt:.1f}°" for tilt in found["tilt"].values),
+            ", ".join(f"{100 * share:.1f}" for share in found["sky_share"].values),
         ]
         for name, found in mean_errors(years).items()
     ]
-    header = [f"Input, for {len(years)} years", "A month's tilt: clear", "semi-cloudy", "cloudy"]
-    header += ["Share in points: clear", "semi-cloudy", "cloudy", "mean"]
+    header = ["Input", "A month's tilt", "Share of days, in points"]
     return Section({"day-kinds": table(header, rows)})
 
 

@@ -35,11 +35,9 @@ def measure(samples: Path, groups: dict[str, list[Year]]) -> Section:
     rows = []
     for name, group in records.items():
         shares, tilts = np.mean([_errors(*record) for record in group], axis=0)
-        cells = [*(f"{share:.3f}" for share in shares), *(f"{tilt:.2f}°" for tilt in tilts)]
+        cells = (f"{share:.3f}, {tilt:.2f}°" for share, tilt in zip(shares, tilts, strict=True))
         rows.append([f"{len(group)} {name}", *cells])
-    header = ["Records", f"A month's share: {_ESTIMATES[0]}", *_ESTIMATES[1:]]
-    header += [f"Yearly tilt: {_ESTIMATES[0]}", *_ESTIMATES[1:]]
-    return Section({"diffuse": table(header, rows)})
+    return Section({"diffuse": table(["Records", *_ESTIMATES], rows)})
 
 
 def _saudi_stations(samples: Path) -> list[Record]:

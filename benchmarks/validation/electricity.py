@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pvlib
 import xarray as xr
 
 import tiltmap
-from benchmarks.markdown import Section, percent_off, refill, span, table
+from benchmarks.markdown import paragraph, percent_off, refill, span, table
 from benchmarks.validation import pvlib_chain as chain
 from benchmarks.validation.hourly_years import Year, hourly_years
 from benchmarks.validation.series import radiation_of
@@ -29,18 +28,20 @@ _ROOF = 15, 225
 _BIFACIAL = {"gcr": 0.4, "bifacial": 0.75}
 _HEIGHTS = 0.6, 1, 1.5, 2, 3
 _BLOCKS = {"gcr": 0.6, "shade_blocks": 1}
+_ERRORS = {
+    "tilt": ("Tilt, against pvlib", "°"),
+    "yield": ("Yield, against pvlib", "%"),
+    "roof": ("On a roof", "%"),
+    "daily": ("From daily means, against hours", "%"),
+    "monthly": ("From monthly means", "%"),
+    "climate": ("With the built-in air", "%"),
+}
 
 
-def measure(years: list[Year]) -> Section:
-    """Rewrites docs/yield.md, and gives its rows for the opening table of docs/validation.md."""
-    panel = pd.DataFrame({year.name: single_panel(year) for year in years}).T
-    rows = pd.DataFrame({year.name: _in_rows(year) for year in years}).T
-    blocks = {"yield": panel_table(panel), "rows": _rows_table(rows), "sizes": _sizes()}
-    blocks["heights"] = _heights(next(year for year in years if year.name.startswith("Kashan")))
-    rewrite(blocks)
-    figures = span(panel["tilt_error"], "°"), span(panel["yield_error"], "%")
-    against = f"The same chain in pvlib {pvlib.__version__}"
-    return Section({}, [(f"[Yield](yield.md), on {len(years)} hourly years", against, *figures)])
+def measure(years: list[Year]) -> None:
+    kashan = next(year for year in years if year.name.startswith("Kashan"))
+    rows = paragraph(f"{_rows(years)} {_heights(kashan)}")
+    rewrite({"yield": panel_table(years), "rows": rows, "sizes": _sizes()})
 
 
 def rewrite(blocks: dict[str, str]) -> None:
@@ -74,17 +75,7 @@ def _means(year: Year, hours: pd.DataFrame, period: str) -> xr.Dataset:
     return radiation_of(steps, year.lat, year.lon, **means)
 
 
-def _with_monthly_air(radiation: xr.Dataset, hours: pd.DataFrame) -> xr.Dataset:
-    """The hours of light, with only each month's mean temperature and wind."""
-    means = hours[list(_AIR)].groupby(hours.index.month).mean()
-    wind = means["wind_speed"][radiation["time"].dt.month].to_numpy()
-    return radiation.assign(
-        temp_air=("month", means["temp_air"].to_numpy()),
-        wind_speed=(radiation["ghi"].dims, wind[:, None, None]),
-    )
-
-
-def single_panel(year: Year) -> dict[str, Any]:
+def single_panel(year: Year) -> dict[str, float]:
     (radiation, hours), azimuth = _with_air(year), 180 if year.lat >= 0 else 0
     tilt, most = chain.best_of(
         lambda tilt: chain.power(hours, chain.on_panel(hours, tilt, azimuth))
@@ -95,20 +86,12 @@ def single_panel(year: Year) -> dict[str, Any]:
     def against_hourly(other: xr.Dataset) -> float:
         return percent_off(_solve(other, pv=True)["pv_yield_annual"], ours["pv_yield_annual"])
 
-    monthly = _solve(_means(year, hours, "M"), pv=True)
     return {
-        "tilt": tilt,
-        "yield": 365 * most,
-        "tilt_error": ours["tilt_annual"] - tilt,
-        "yield_error": percent_off(ours["pv_yield_annual"], most),
-        "roof_error": percent_off(ours["pv_yield_roof_annual"], roof),
+        "tilt": ours["tilt_annual"] - tilt,
+        "yield": percent_off(ours["pv_yield_annual"], most),
+        "roof": percent_off(ours["pv_yield_roof_annual"], roof),
         "daily": against_hourly(_means(year, hours, "D")),
-        "monthly": percent_off(monthly["pv_yield_annual"], ours["pv_yield_annual"]),
-        "monthly_light": percent_off(monthly["poa_annual"], ours["poa_annual"]),
-        "monthly_air": percent_off(
-            _solve(_with_monthly_air(radiation, hours), pv=True)["pv_yield_annual"],
-            ours["pv_yield_annual"],
-        ),
+        "monthly": against_hourly(_means(year, hours, "M")),
         "climate": against_hourly(radiation.drop_vars(list(_AIR))) if own_air else float("nan"),
     }
 
@@ -125,64 +108,38 @@ def _in_rows(year: Year) -> dict[str, float]:
     at_ours = chain.daily(chain.power(hours, row(diodes["tilt_annual"], 0.6, blocks=1)))
     return {
         "lost": -percent_off(at_ours, most),
-        "tilt": tilt,
-        "tilt_error": diodes["tilt_annual"] - tilt,
-        "yield_error": percent_off(diodes["pv_yield_annual"], most),
+        "tilt": diodes["tilt_annual"] - tilt,
+        "yield": percent_off(diodes["pv_yield_annual"], most),
         "monthly_tilt": monthly["tilt_annual"] - diodes["tilt_annual"],
         "monthly_yield": percent_off(monthly["pv_yield_annual"], diodes["pv_yield_annual"]),
     }
 
 
-def panel_table(found: pd.DataFrame) -> str:
-    header = ["Year", "pvlib's tilt and kWh/kWp", "tiltmap", "On the roof"]
-    header += ["From daily means", "From monthly means", "of which light", "and air"]
-    header += ["With the built-in air"]
-    rows = [
-        [
-            str(name),
-            f"{row['tilt']:.1f}°, {row['yield']:,.0f}",
-            f"{row['tilt_error']:+z.1f}°, {row['yield_error']:+z.2f}%",
-            f"{row['roof_error']:+z.2f}%",
-            *(
-                f"{row[key]:+z.1f}%" if pd.notna(row[key]) else ""
-                for key in ("daily", "monthly", "monthly_light", "monthly_air", "climate")
-            ),
-        ]
-        for name, row in found.iterrows()
-    ]
-    return table(header, rows)
+def panel_table(years: list[Year]) -> str:
+    found = pd.DataFrame(map(single_panel, years))
+    rows = [[what, span(found[key], unit)] for key, (what, unit) in _ERRORS.items()]
+    return table([f"In {len(years)} years", "Error"], rows)
 
 
-def _rows_table(found: pd.DataFrame) -> str:
-    header = [
-        "Year",
-        "pvlib's tilt with one block",
-        "tiltmap",
-        "Lost at its tilt",
-        "From monthly means",
-    ]
-    rows = [
-        [
-            str(row.Index),
-            f"{row.tilt:.1f}°",
-            f"{row.tilt_error:+z.1f}°, {row.yield_error:+z.2f}%",
-            f"{row.lost:z.2f}%",
-            f"{row.monthly_tilt:+z.1f}°, {row.monthly_yield:+z.1f}%",
-        ]
-        for row in found.itertuples()
-    ]
-    return table(header, rows)
+def _rows(years: list[Year]) -> str:
+    found = pd.DataFrame(map(_in_rows, years))
+    most = found.abs().max()
+    return (
+        "With `--gcr 0.6 --shade-blocks 1`, the isotropic sky is within"
+        f" {most['tilt']:.1f}° and {most['yield']:.2f}% of pvlib's `direct_martinez`, and loses up"
+        f" to {most['lost']:.2f}% on its curve. Monthly means add up to"
+        f" {most['monthly_tilt']:.1f}° and {most['monthly_yield']:.1f}%."
+    )
 
 
 def _heights(year: Year) -> str:
     """The rear's gain by the rows' height."""
     from pvlib.bifacial import ants2d  # It is newer than our lowest pvlib.
 
-    (radiation, hours), gcr, rows = _with_air(year), _BIFACIAL["gcr"], []
+    (radiation, hours), gcr, gains = _with_air(year), _BIFACIAL["gcr"], []
     day = hours.query("zenith < 90")
     sun, light = day[["zenith", "azimuth"]].to_numpy().T, day[["ghi", "dhi", "dni"]].to_numpy().T
     for sky, model in (("all_sky", "perez"), ("cloudy", "isotropic")):
-        rows += [[f"tiltmap, `{sky}`"], [f"pvlib's `ants2d`, {model}"]]
         for height in _HEIGHTS:
             ours = _solve(radiation, sky, **_BIFACIAL, height=height)
             poa = ants2d.get_irradiance(
@@ -190,9 +147,13 @@ def _heights(year: Year) -> str:
                 day["dni_extra"].to_numpy(), ground_segments=20,
             )  # fmt: skip
             share = np.nansum(poa["poa_back"]) / np.nansum(poa["poa_front"])
-            rows[-2].append(f"{ours['gain_bifacial']:.2f}%")
-            rows[-1].append(f"{100 * _BIFACIAL['bifacial'] * share:.2f}%")
-    return table(["Rear gain at Kashan", *(f"{height:g} m" for height in _HEIGHTS)], rows)
+            gains.append((ours["gain_bifacial"], 100 * _BIFACIAL["bifacial"] * share))
+    own, theirs = np.transpose(gains)
+    return (
+        f"At Kashan a bifacial rear gains {own[0]:.2f}% at a height of {_HEIGHTS[0]} m and"
+        f" {own[len(_HEIGHTS) - 1]:.2f}% at {_HEIGHTS[-1]} m, within"
+        f" {abs(own - theirs).max():.1f} points of pvlib's `ants2d`."
+    )
 
 
 def _sizes() -> str:

@@ -8,9 +8,9 @@ import pvlib
 import xarray as xr
 
 import tiltmap
-from benchmarks.markdown import Section, percent_off, span, table
+from benchmarks.markdown import Section, paragraph, percent_off, span
 from benchmarks.validation.hourly_years import Year
-from tiltmap.vocabulary import DESIGN_SKY, KWH_PER_DAY_PER_WATT, MONTH_DAYS, MONTH_NAMES
+from tiltmap.vocabulary import DESIGN_SKY, KWH_PER_DAY_PER_WATT, MONTH_DAYS
 
 GRAZ = (47.0472, 15.4364)
 TILT = 30
@@ -24,30 +24,21 @@ def year() -> Year:
 
 def measure() -> Section:
     (hours, whole_days), graz = _hours(), year()
-    inputs = {
-        "Hourly, with direct": graz.radiation,
-        "Hourly, global only": graz.radiation.drop_vars("dhi"),
-        "Daily, global only": graz.means("D").drop_vars("dhi"),
-        "Monthly, with direct": graz.means("M"),
-        "Monthly, global only": graz.means("M").drop_vars("dhi"),
-        "The built-in data": tiltmap.open_radiation(at=GRAZ),
-    }
+    inputs = [graz.radiation, graz.means("M")]
+    inputs += [given.drop_vars("dhi") for given in (*inputs, graz.means("D"))]
     months = hours["poa"].groupby(hours.index.month).mean().to_numpy() * KWH_PER_DAY_PER_WATT
     measured = np.append(months, np.average(months, weights=MONTH_DAYS))
-    errors = {name: percent_off(_on_plane(given), measured) for name, given in inputs.items()}
-    rows = [["Measured (kWh/m²/day)", *(f"{poa:.2f}" for poa in measured)]]
-    for name, off in errors.items():
-        rows.append([name, *(f"{value:+z.0f}%" for value in off[:-1]), f"{off[-1]:+z.1f}%"])
-    text = table(["", *(name[:3] for name in MONTH_NAMES), "Year"], rows)
-    facts = f"{whole_days} days are used. Each of the others is replaced by the nearest of them."
-    own = [off[-1] for name, off in errors.items() if name != "The built-in data"]
-    row = (
-        "A year at Graz, as hours, days or months",
-        f"A plane measured at {TILT}°",
-        "",
-        span(own, "%"),
+    own = percent_off(np.array([_on_plane(given) for given in inputs]), measured)
+    builtin = percent_off(_on_plane(tiltmap.open_radiation(at=GRAZ)), measured)
+    yearly = span(own[:, 12], "%")
+    text = paragraph(
+        f"From the site's own hours, days or months ({whole_days} whole days), the year is off by"
+        f" {yearly}, February to October by {span(own[:, 1:10], '%', '+z.0f')}, and the winter"
+        f" months by {span(own[:, [10, 11, 0]], '%', '+z.0f')}. The built-in climate has"
+        f" {builtin[12]:+z.1f}% for that year, and {span(builtin[:12], '%', '+z.0f')} by month."
     )
-    return Section({"graz": f"{facts}\n\n{text}"}, [row], [row])
+    row = "A year at Graz, as hours, days or months", f"A plane measured at {TILT}°", "", yearly
+    return Section({"graz": text}, [row])
 
 
 def _on_plane(radiation: xr.Dataset) -> np.ndarray:
@@ -57,7 +48,10 @@ def _on_plane(radiation: xr.Dataset) -> np.ndarray:
 
 @cache
 def _hours() -> tuple[pd.DataFrame, int]:
-    """`ghi`, `dhi` and `poa` in W/m² by the start of each hour of 2017, and the days measured."""
+    """`ghi`, `dhi` and `poa` in W/m² by the start of each hour of 2017, and the days measured.
+
+    A day with a gap is replaced by the nearest whole day. Half of April is such days.
+    """
     from sunpeek_exampledata import DEMO_DATA_PATH_1YEAR  # 200 MB, which only this needs.
 
     names = {"timestamps_UTC": "time", "rd_ghi": "ghi", "rd_dni": "dni", "rd_gti": "poa"}

@@ -12,7 +12,7 @@ from benchmarks.validation.series import radiation_of
 from tiltmap.radiation import Steps
 from tiltmap.search.instants import irradiance_at
 from tiltmap.settings.search import SearchSettings
-from tiltmap.vocabulary import DESIGN_SKY, SKIES
+from tiltmap.vocabulary import SKIES
 from tiltmap.writers.labels import layer_label
 
 GOLDEN = (39.74, -105.18)
@@ -30,31 +30,36 @@ GLOB_PLANES = {
 }
 
 
-def measure_golden(samples: Path) -> Section:
+def measure(samples: Path) -> Section:
+    golden, arctic = _golden(samples), _arctic(samples)
+    rows = [[layer_label("sky", sky), *golden[sky], *arctic[sky]] for sky in SKIES]
+    header = ["Sky", "Golden, 40°: bias, RMSE", "With estimated diffuse", "Walls: RMSE"]
+    header += ["Arctic: bias, RMSE", "A plane's total: mean error, worst"]
+    return Section({"measured": table(header, rows)})
+
+
+def _golden(samples: Path) -> dict[str, list[str]]:
     (frame,) = rdata.read_rda(samples / "measured_tilted" / "NREL.RData").values()
     # The file's own sun angles are those of 7.5 minutes before each stamp, which is at UTC-7.
     end = (pd.to_datetime(frame["Tm"]) + pd.Timedelta(hours=7)).to_numpy()
     steps = Steps.between(end - np.timedelta64(15, "m"), end)
     albedo = np.average(frame["rho"], weights=frame["Gh"])
     both = radiation_of(steps, *GOLDEN, ghi=frame["Gh"], dhi=frame["Dh"]).assign(albedo=albedo)
-    errors = {
-        "measured": _errors(both, frame, PLANES),
-        "estimated": _errors(both.drop_vars("dhi"), frame, PLANES),
-    }
-    rows = [
-        [layer_label("sky", sky), diffuse, *(_cell(found[plane][sky]) for plane in PLANES)]
-        for diffuse, found in errors.items()
+    south, *walls = _errors(both, frame, PLANES).values()
+    estimated = _errors(both.drop_vars("dhi"), frame, PLANES)["40° south"]
+    return {
+        sky: [
+            *(
+                f"{found[sky].mean():+z.1f}, {_rmse(found[sky]):.1f}"
+                for found in (south, estimated)
+            ),
+            span([_rmse(wall[sky]) for wall in walls], "", ".1f"),
+        ]
         for sky in SKIES
-    ]
-    means = [f"{frame[column].mean():.0f} W/m²" for column, _, _ in PLANES.values()]
-    text = table(["Sky", "Diffuse", *PLANES], [["Measured mean", "", *means], *rows])
-    bias = errors["measured"]["40° south"][DESIGN_SKY].mean()
-    trust = "The sky model, for one July at Golden", "A plane measured at 40°", "", f"{bias:+z.1f}%"
-    facts = f"There are {len(frame):,} daytime means of 15 minutes, and the albedo is {albedo:.2f}."
-    return Section({"measured": f"{facts}\n\n{text}"}, [trust])
+    }
 
 
-def measure_glob(samples: Path) -> Section:
+def _arctic(samples: Path) -> dict[str, list[str]]:
     with xr.open_dataset(samples / "measured_tilted" / "GLOB_data_10min_2025.nc") as file:
         frame = file.to_dataframe().loc["2025-04":"2025-05"]
     frame = frame.dropna(subset=["GHI", *GLOB_PLANES]).query("zenith < 85")
@@ -67,29 +72,14 @@ def measure_glob(samples: Path) -> Section:
     radiation["albedo"] = albedo.reindex(range(1, 13)).to_xarray()
     errors = _errors(radiation, frame, GLOB_PLANES)
     bias = pd.DataFrame({plane: found.mean() for plane, found in errors.items()}).T
-    rows = [
-        [
-            layer_label("sky", sky),
-            f"{bias[sky].mean():+z.1f}",
-            f"{bias[sky].abs().mean():.1f}",
-            f"{worst(bias[sky]):+z.1f} ({bias[sky].abs().idxmax().replace('_', ', ')}°)",
-            f"{bias[sky]['S_45']:+z.1f}",
-            f"{np.mean([np.sqrt((found[sky] ** 2).mean()) for found in errors.values()]):.0f}",
+    rmse = pd.DataFrame([found.apply(_rmse) for found in errors.values()]).mean()
+    return {
+        sky: [
+            f"{bias[sky].mean():+z.1f}, {rmse[sky]:.0f}",
+            f"{bias[sky].abs().mean():.1f}, {worst(bias[sky]):+z.1f}",
         ]
         for sky in SKIES
-    ]
-    header = ["Sky", "Bias", "Mean error of a plane", "Worst plane", "45° south", "RMSE of a value"]
-    facts = (
-        f"There are {len(frame):,} means of 10 minutes with the sun above 5°. The measured albedo"
-        f" is {albedo[4]:.2f} in April and {albedo[5]:.2f} in May."
-    )
-    trust = (
-        "The sky model with estimated diffuse, for an Arctic spring",
-        f"{len(GLOB_PLANES)} measured planes",
-        "",
-        span(bias[DESIGN_SKY], "%"),
-    )
-    return Section({"glob": f"{facts}\n\n{table(header, rows)}"}, [trust])
+    }
 
 
 def _errors(radiation: xr.Dataset, frame: pd.DataFrame, planes: dict) -> dict[str, pd.DataFrame]:
@@ -103,6 +93,5 @@ def _errors(radiation: xr.Dataset, frame: pd.DataFrame, planes: dict) -> dict[st
     return errors
 
 
-def _cell(errors: pd.Series) -> str:
-    values = errors.to_numpy()
-    return f"{values.mean():+z.1f} / {np.sqrt(np.mean(values**2)):.1f}"
+def _rmse(errors: pd.Series) -> float:
+    return np.sqrt((errors**2).mean())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.markdown import Section, percent_off, table, worst
+from benchmarks.markdown import Section, paragraph, percent_off, table, worst
 from benchmarks.validation import printed
 from tiltmap import studies
 from tiltmap.studies.published import CITIES
@@ -24,11 +24,6 @@ def measure() -> Section:
 def hourly() -> str:
     means = studies.hourly().table("maps").set_index("month")
     gains = means.filter(like="gain_")
-    rows = [["Horizontal (W/m²)", *(f"{ghi:.0f}" for ghi in means["ghi"])]]
-    for column, values in gains.items():
-        rows.append([f"`{column.removeprefix('gain_')}` gains (%)", *(f"{x:.0f}" for x in values)])
-    for column, unit in {"spread": "W/m²", "spread_percent": "%"}.items():
-        rows.append([f"Skies differ ({unit})", *(f"{spread:.1f}" for spread in means[column])])
     findings = {
         "Tilting gains most from October to March": (gains.mean(axis=1), [9, 10, 11, 0, 1, 2]),
         "The skies differ most in December and January": (means["spread"], [11, 0]),
@@ -37,71 +32,48 @@ def hourly() -> str:
     for finding, (values, months) in findings.items():
         top = list(values.nlargest(len(months)).index)
         holds = set(top) == {MONTH_NAMES[month] for month in months}
-        verdicts.append([finding, ", ".join(top), "yes" if holds else "no"])
-    return "\n\n".join(
-        [
-            table(["The paper finds", "Our order", "Holds"], verdicts),
-            table(["", *(name[:3] for name in MONTH_NAMES)], rows),
-        ]
-    )
+        verdicts.append(f"{finding}: this {'holds' if holds else 'does not hold'}.")
+    return paragraph(" ".join(verdicts))
 
 
 def monthly_mean() -> str:
-    tilts = studies.monthly_mean().table("tilts").set_index(["place", "period"])
-    rows = []
-    for period in (*MONTH_NAMES, "Year"):
-        cells = [period]
-        for city in CITIES:
-            row = tilts.loc[city, period]
-            cells.append(f"{row.tilt_printed:.1f} / {row.tilt_noon:.1f} / {row.tilt_best:.1f}")
-            cells.append(f"{row.loss_printed:.1f}%")
-        rows.append(cells)
-    rows.append(["Year, as printed"])
+    tilts, rows = studies.monthly_mean().table("tilts").set_index(["place", "period"]), []
     for city in CITIES:
-        rows[-1] += [f"{printed.MONTHLY_MEAN_YEAR[city]:.1f}", ""]
-    return table(["", *(heading for city in CITIES for heading in (city, "loses"))], rows)
+        year, months = tilts.loc[city, "Year"], tilts.loc[city].loc[list(MONTH_NAMES)]
+        angles = printed.MONTHLY_MEAN_YEAR[city], year.tilt_printed, year.tilt_noon, year.tilt_best
+        losses = f"{year.loss_printed:.1f}%, {months['loss_printed'].max():.1f}%"
+        rows.append([city, *(f"{tilt:.1f}°" for tilt in angles), losses])
+    header = ["Yearly tilt", "Printed", "Mean of printed months", "Noon rule", "True maximum"]
+    return table([*header, "Lost: year, worst month"], rows)
 
 
 def clear_day() -> str:
     study = studies.clear_day()
-    rules, rows = study.table("rules"), []
-    for month, row in enumerate(rules.to_dict("records")):
-        pairs = [
-            _tilt_pair(theirs[month], row[f"tilt_{rule}"])
-            for rule, theirs in printed.CLEAR_DAY_TILTS.items()
-        ]
-        energy = f"{printed.CLEAR_DAY_RADIATION['active'][month]:.3f} / {row['poa_active']:.3f}"
-        rows.append([row["period"], *pairs, f"{row['tilt_best']:.1f}", energy])
-    header = ["", "Model 1", "Model 2", "Model 3", "True optimum", "Model 2 (MJ/m²/day)"]
-    return f"{table(header, rows)}\n\n{_clear_day_rest(study)}"
-
-
-def _tilt_pair(theirs: float, ours: float) -> str:
-    pair = f"{theirs:.2f} / {ours:.2f}"
-    return f"**{pair}**" if abs(theirs - ours) > _SLIP_DEGREES else pair
-
-
-def _clear_day_rest(study: studies.Study) -> str:
-    periods = study.table("tilts").set_index("period")["tilt_chosen"]
-    rows = [
-        [f"Tilt for {name}", f"{tilt:.2f}°", f"{periods[name]:.2f}°"]
-        for name, tilt in printed.CLEAR_DAY_PERIODS.items()
+    rules, periods = study.table("rules"), study.table("tilts").set_index("period")["tilt_chosen"]
+    tilts = [
+        (f"{month}, Model {model}", theirs, ours)
+        for model, (rule, column) in enumerate(printed.CLEAR_DAY_TILTS.items(), 1)
+        for month, theirs, ours in zip(MONTH_NAMES, column, rules[f"tilt_{rule}"], strict=True)
     ]
-    january = study.table("azimuths").set_index(["month", "turn"])["loss"]["January"]
-    for turn, loss in printed.JANUARY_AZIMUTH_LOSSES.items():
-        name = f"January's loss at {turn}° off south (kJ/m²/day)"
-        rows.append([name, f"{loss:.2f}", f"{january[turn]:.2f}"])
+    tilts += [(name, tilt, periods[name]) for name, tilt in printed.CLEAR_DAY_PERIODS.items()]
+    slips = [
+        f"{name}, {theirs:.2f}° ({ours:.2f}°)"
+        for name, theirs, ours in tilts
+        if abs(theirs - ours) > _SLIP_DEGREES
+    ]
     errors = [
-        percent_off(np.diag(study.data["poa"].interp(tilt=list(tilts))), np.array(radiation))
-        for tilts, radiation in zip(
+        percent_off(np.diag(study.data["poa"].interp(tilt=list(column))), np.array(radiation))
+        for column, radiation in zip(
             printed.CLEAR_DAY_TILTS.values(), printed.CLEAR_DAY_RADIATION.values(), strict=True
         )
     ]
-    sentence = (
-        f"At the printed tilts, all {np.size(errors)} radiation values of Table 3 are met within"
-        f" {abs(worst(errors)):.3f}%."
+    january = study.table("azimuths").set_index(["month", "turn"])["loss"]["January"]
+    turned = max(abs(january[turn] - loss) for turn, loss in printed.JANUARY_AZIMUTH_LOSSES.items())
+    return paragraph(
+        f"Table 3's {np.size(errors)} radiation values are met within {abs(worst(errors)):.3f}%,"
+        f" and January's losses off south within {turned:.2f} kJ/m². The printed tilts are met"
+        f" within {_SLIP_DEGREES}°, but for these, with ours in brackets: {'; '.join(slips)}."
     )
-    return f"{sentence}\n\n{table(['', 'Paper', 'Ours'], rows)}"
 
 
 def tracker() -> str:

@@ -14,17 +14,17 @@ from tiltmap.vocabulary import DESIGN_SKY, MONTH_DAYS
 
 def measure(samples: Path) -> Section:
     regions = by_region(city_errors(samples))
-    rows, trust = [], []
+    rows, headline = [], []
     for name, errors in regions.items():
         year, months = errors["year"], errors["months"]
         mean = f"{year.abs().mean():.1f}%"
-        figures = mean, f"{year.mean():+z.1f}%", span(year, "%"), f"{months.mean():.1f}%"
-        rows.append([name, str(len(errors)), *figures])
+        with_bias = f"{mean} ({year.mean():+z.1f}%)"
+        rows.append([name, str(len(errors)), with_bias, f"{months.mean():.1f}%"])
         if name in ("The Middle East", "Elsewhere"):
             what = f"The built-in data's yield: {name[0].lower()}{name[1:]}"
-            trust.append((what, "PVGIS", "", f"{mean} on average; {span(year, '%')}, in kWh"))
-    header = ["Region", "Cities", "Year: mean error", "bias", "all cities", "A month: mean error"]
-    return Section({"pvgis-yield": table(header, rows)}, trust, trust)
+            headline.append((what, "PVGIS", "", f"{mean} on average; {span(year, '%')}, in kWh"))
+    header = ["Region", "Cities", "Year: mean error (bias)", "A month"]
+    return Section({"pvgis-yield": table(header, rows)}, headline)
 
 
 def by_region(errors: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -10,7 +10,7 @@ import xarray as xr
 from pvlib import irradiance
 from scipy.interpolate import CubicSpline
 
-from benchmarks.markdown import Section, percent_off, span, table, worst
+from benchmarks.markdown import Section, paragraph, percent_off, span, worst
 from benchmarks.validation.hourly_years import Year
 from benchmarks.validation.series import solve
 from tiltmap.vocabulary import DESIGN_SKY, KWH_PER_DAY_PER_WATT, MONTH_DAYS
@@ -45,28 +45,16 @@ class Sweep(NamedTuple):
 
 
 def measure(years: list[Year]) -> Section:
-    rows, every = [], []
-    for year in years:
-        sweeps = {sky: sweep(year, sky) for sky in MODELS}
-        found = pd.DataFrame(
-            {sky: theirs.errors(solve(year.radiation, sky)) for sky, theirs in sweeps.items()}
-        ).T
-        every.append(found)
-        rows.append(
-            [
-                year.name,
-                f"{sweeps[DESIGN_SKY].tilt:.1f}°",
-                *(f"{row.tilt:+z.1f}°, {row.poa:+z.2f}%" for row in found.itertuples()),
-                f"{worst(found['month_tilt']):+z.1f}°, {worst(found['month_poa']):+z.1f}%",
-            ]
-        )
-    header = ["Year", "pvlib's Perez tilt", *map(str.capitalize, MODELS.values()), "Worst month"]
-    errors = pd.concat(every)
+    errors = pd.DataFrame(
+        sweep(year, sky).errors(solve(year.radiation, sky)) for year in years for sky in MODELS
+    )
     figures = span(errors["tilt"], "°"), span(errors["poa"], "%")
-    against = f"A sweep by pvlib {pvlib.__version__}"
-    trust = f"The arithmetic, on {len(years)} hourly years", against, *figures
-    headline = f"{len(years)} hourly years", "A pvlib sweep", *figures
-    return Section({"pvlib": table(header, rows)}, [trust], [headline])
+    text = paragraph(
+        f"Against pvlib {pvlib.__version__}, on {len(years)} years under {len(MODELS)} skies, the"
+        f" yearly tilt is off by {figures[0]} and its energy by {figures[1]}. The worst month is"
+        f" {abs(worst(errors['month_tilt'])):.1f}° and {abs(worst(errors['month_poa'])):.1f}% off."
+    )
+    return Section({"pvlib": text}, [(f"{len(years)} hourly years", "A pvlib sweep", *figures)])
 
 
 def estimated_diffuse(ghi: pd.Series, zenith: pd.Series) -> pd.Series:

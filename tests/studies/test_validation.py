@@ -55,7 +55,7 @@ def test_the_stated_errors_of_the_light_are_the_measured_ones(samples):
         assert stated[1:] == (round(tilt, 1), round(ghi)), name
     everywhere = float(abs(builtin.ghi_errors_everywhere(samples)).mean())
     assert accuracy.LIGHT_ERROR_ELSEWHERE[1:] == (round(means["tilt"].mean(), 1), round(everywhere))
-    assert f"| Home | {means['tilt'][builtin.HOME]:.2f}° |" in PAGE.read_text("utf-8")
+    assert f"| Home | {means['tilt'][builtin.HOME]:.2f}° (" in PAGE.read_text("utf-8")
 
 
 def test_the_stated_errors_of_the_yield_are_the_measured_ones(samples):
