@@ -71,4 +71,5 @@ def _start(settings: ClusterSettings, stack: ExitStack, progress: Progress) -> W
         progress.note(f"Dashboard: http://{LOOPBACK}:{cluster.scheduler.http_server.port}/status")
     # The scheduler is in this process, so a tile that came by way of it would be copied twice.
     client = stack.enter_context(Client(cluster, set_as_default=False, direct_to_workers=True))
-    return Workers(client, progress, jobs.check_alive if jobs else None)
+    threads = settings.jobs * (settings.cores or 0)
+    return Workers(client, progress, jobs.check_alive if jobs else None, threads)

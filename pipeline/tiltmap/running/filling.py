@@ -4,18 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import dask
 import dask.array as da
-import numpy as np
-from dask.base import tokenize
+from dask.base import get_scheduler, tokenize
 from dask.callbacks import Callback
 from dask.highlevelgraph import HighLevelGraph
+from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
 from numpy.typing import NDArray
 
+from tiltmap.running.rounds import by_rounds
 from tiltmap.running.tiles import PackedTile, TileIndex, TileStore
 
 if TYPE_CHECKING:
     from tiltmap.running.workers import Workers
+
+_TILES_A_THREAD, _MANY_TILES = 4, 32
+"""With fewer tiles, a task for each round would leave cores idle, and the run is short anyway."""
 
 
 def fill(
@@ -32,14 +37,15 @@ def fill(
     if workers:
         _fill_from_cluster(store, arrays, tiles, workers, report)
         return
-    saves = _by_tile(partial(_save, store), arrays, tiles, "save-tile")
+    threads = dask.config.get("num_workers", None) or CPU_COUNT
+    graph, keys = _by_tile(partial(_save, store), store, arrays, tiles, threads)
 
     def after_task(key: Any, value: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
         left = sum(len(state[kind]) for kind in ("waiting", "ready", "running"))
         report(len(state["finished"]) / (len(state["finished"]) + left))
 
     with Callback(posttask=after_task):
-        saves.compute()
+        get_scheduler(cls=da.Array)(graph, keys)
 
 
 def _fill_from_cluster(
@@ -52,10 +58,11 @@ def _fill_from_cluster(
     """Tiles come back to be saved here, as a worker may not see the output folder."""
     from distributed.utils import key_split_group
 
-    packed = _by_tile(_pack, arrays, tiles, "tile")
-    tile_of = dict(zip(packed.__dask_keys__(), tiles, strict=True))
-    graph = packed.__dask_optimize__(packed.dask, list(tile_of))
-    futures = workers.client.get(graph, list(tile_of), sync=False)
+    graph, keys = _by_tile(_pack, store, arrays, tiles, workers.threads())
+    tile_of = dict(zip(keys, tiles, strict=True))
+    # Decades of hours make a graph that Dask warns of, with advice that a user cannot follow.
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
+        futures = workers.client.get(graph, keys, sync=False)
     groups, furthest = set(map(key_split_group, graph)), 0.0
 
     def advance(share: float) -> None:
@@ -79,22 +86,27 @@ def _fill_from_cluster(
 
 
 def _by_tile(
-    function: Callable[..., Any], arrays: dict[str, da.Array], tiles: list[TileIndex], label: str
-) -> da.Array:
-    """One chunk a tile, of `function(tile, *blocks)`. One graph, so shared work is done once."""
-    name = f"{label}-{tokenize(function, [array.name for array in arrays.values()], tiles)}"
+    function: Callable[..., Any],
+    store: TileStore,
+    arrays: dict[str, da.Array],
+    tiles: list[TileIndex],
+    threads: int,
+) -> tuple[dict[Any, Any], list[Any]]:
+    """The graph and keys of each `function(tile, *blocks)`, in which shared work is done once."""
+    name = f"tile-{tokenize(function, [array.name for array in arrays.values()], tiles)}"
     layer: dict[Any, Task] = {}
     for index, tile in enumerate(tiles):
         blocks = [TaskRef((a.name, *(0,) * (a.ndim - 2), *tile)) for a in arrays.values()]
         layer[name, index] = Task((name, index), function, tile, *blocks)
     sources: list[Any] = list(arrays.values())
-    graph = HighLevelGraph.from_collections(name, layer, sources)
-    return da.Array(graph, name, ((1,) * len(tiles),), meta=np.empty(0, bool))
+    graph = da.optimize(HighLevelGraph.from_collections(name, layer, sources), list(layer))
+    if len(store.tiles) >= min(_TILES_A_THREAD * threads, _MANY_TILES) or store.begun():
+        graph = by_rounds(graph, dict(zip(layer, map(store.checkpoint, tiles), strict=True)))
+    return graph, list(layer)
 
 
-def _save(store: TileStore, tile: TileIndex, *blocks: NDArray[Any]) -> NDArray[np.bool_]:
+def _save(store: TileStore, tile: TileIndex, *blocks: NDArray[Any]) -> None:
     store.save(tile, PackedTile.of(blocks))
-    return np.ones(1, bool)
 
 
 def _pack(tile: TileIndex, *blocks: NDArray[Any]) -> PackedTile:

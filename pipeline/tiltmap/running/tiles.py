@@ -90,6 +90,14 @@ class TileStore:
     def missing(self) -> list[TileIndex]:
         return [tile for tile in self.tiles if not _is_whole(_path(self.folder, tile))]
 
+    def checkpoint(self, tile: TileIndex) -> Path:
+        """Where a tile that goes through a long record keeps how far it has come."""
+        return _path(self.folder, tile).with_suffix(".checkpoint")
+
+    def begun(self) -> int:
+        """The number of tiles that have a checkpoint."""
+        return sum(self.checkpoint(tile).exists() for tile in self.tiles)
+
     def save(self, tile: TileIndex, packed: PackedTile) -> None:
         """Keep a tile. It is not flushed: the checksums expose what a power cut loses."""
         # Under a name of its own, as a thread of an interrupted run may still be saving this tile.
@@ -107,6 +115,7 @@ class TileStore:
                 )
                 shutil.rmtree(path, ignore_errors=True)
                 temporary.replace(path)
+                self.checkpoint(tile).unlink(missing_ok=True)
             finally:
                 shutil.rmtree(temporary, ignore_errors=True)
 

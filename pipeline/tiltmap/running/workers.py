@@ -29,14 +29,22 @@ _ASK_VERSION = (pkgutil.resolve_name, "tiltmap:__version__")
 
 
 class Workers:
-    """`check_jobs` is called now and then while there are none, and raises if none will come."""
+    """`check_jobs` is called now and then while there are none, and raises if none will come.
+
+    `expected` is the number of threads that the jobs will bring.
+    """
 
     def __init__(
-        self, client: Client, progress: Progress, check_jobs: Callable[[], None] | None = None
+        self,
+        client: Client,
+        progress: Progress,
+        check_jobs: Callable[[], None] | None = None,
+        expected: int = 0,
     ) -> None:
         self.client = client
         self._progress = progress
         self._check_jobs = check_jobs
+        self._expected = expected
         self._sizes: dict[str, int] = {}
         self._checked: set[str] = set()
         self._unseen: dict[str, str] = {}
@@ -116,6 +124,9 @@ class Workers:
                 if other.status == "error":
                     other.result()
         return fetched.result()
+
+    def threads(self) -> int:
+        return max(sum(self.client.nthreads().values()), self._expected)
 
     def tasks_left(self, groups: set[str]) -> int:
         """The tasks of these groups that the scheduler has yet to see done."""

@@ -6,7 +6,7 @@ Where the tiles share decompressed maps on temporary disk, they go through the r
 round at a time, so that the disk does not grow with it either.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise, product
 from operator import itemgetter
@@ -21,6 +21,7 @@ from dask.task_spec import DataNode, List, Task, TaskRef
 from tiltmap.radiation import BLOCK_VALUES
 from tiltmap.search.compiling import code_digest
 from tiltmap.search.graph.months import by_cell
+from tiltmap.search.graph.ordering import barrier
 from tiltmap.search.graph.shelf import shelved, taken_down
 from tiltmap.search.graph.tile import RecordPart, RecordSums, SearchPlan, Tile
 from tiltmap.search.samples import Doubles
@@ -60,14 +61,16 @@ def search_graph(
     in_rounds = len(positions) > 1 and staging.is_staged(arrays["ghi"])
     rounds = _rounds(parts) if in_rounds else [range(len(parts))]
     tasks: list[Any] = []
+    starts: list[Any] = [0]
     for before, numbers in pairwise(rounds):
-        ends = (TaskRef((f"add-{name}", *position, before[-1])) for position in positions)
-        first_step = parts[numbers[0]][0].start
-        tasks.append(Task((f"round-{name}", numbers[0]), _begin_round, first_step, List(*ends)))
+        ends = ((f"add-{name}", *position, before[-1]) for position in positions)
+        tasks += barrier(name, parts[numbers[0]][0].start, ends)
+        starts.append(tasks[-1].ref())
     for row, column in positions:
         # The longitudes of a list go by its rows.
         tile = Tile(plan, lat[rows[row]], lon[rows[row] if lon.ndim == 2 else columns[column]])
-        tasks += _tile_tasks((name, row, column), tile, parts, rounds, arrays)
+        begun = zip(starts, rounds, strict=True)
+        tasks += _tile_tasks((name, row, column), tile, parts, begun, arrays)
     sources: list[Any] = list(arrays.values())
     graph = HighLevelGraph.from_collections(name, {task.key: task for task in tasks}, sources)
     # Each chunk of this is a tile's answers by name.
@@ -117,16 +120,11 @@ def _rounds(parts: Sequence[tuple[slice, RecordPart]]) -> list[range]:
     return [range(*ends) for ends in pairwise([*firsts, len(parts)])]
 
 
-def _begin_round(first_step: int, _: Any) -> int:
-    staging.release(first_step)
-    return first_step
-
-
 def _tile_tasks(
     key: tuple[str, int, int],
     tile: Tile,
     parts: Sequence[tuple[slice, RecordPart]],
-    rounds: list[range],
+    rounds: Iterable[tuple[Any, range]],
     arrays: Mapping[str, da.Array],
 ) -> list[Any]:
     name, position = key[0], key[1:]
@@ -144,8 +142,7 @@ def _tile_tasks(
         return [task(key, tile.search_whole, 0)]
     tasks: list[Any] = []
     running: Any = DataNode(None, None)
-    for numbers in rounds:
-        begun = numbers[0] and TaskRef((f"round-{name}", numbers[0]))
+    for begun, numbers in rounds:
         for number in numbers:
             summed = task((f"sum-{name}", *position, number), tile.sum_part, number, begun)
             last = number == len(parts) - 1

@@ -127,7 +127,7 @@ class _WorkersStage:
         return False
 
     def release(self, step: int) -> None:
-        for path in self._folder.iterdir():
+        for path in self._folder.glob("*"):  # Which is empty if the worker has gone.
             if int(path.name.partition("-")[0]) < step and not path.suffix:
                 path.unlink(missing_ok=True)
 
