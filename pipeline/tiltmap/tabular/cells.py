@@ -1,5 +1,7 @@
 """What the parsers of cells share."""
 
+from itertools import count
+
 import numpy as np
 
 TEXT = np.dtypes.StringDType()
@@ -18,6 +20,5 @@ class CellError(ValueError):
 
 def distinct(cells: list[str]) -> tuple[list[str], np.ndarray]:
     """The distinct cells in order of appearance, and each cell's index among them."""
-    seen: dict[str, int] = {}
-    codes = [seen.setdefault(cell, len(seen)) for cell in cells]
-    return list(seen), np.array(codes, dtype=np.intp)
+    seen = dict(zip(dict.fromkeys(cells), count()))
+    return list(seen), np.fromiter(map(seen.__getitem__, cells), np.intp, len(cells))

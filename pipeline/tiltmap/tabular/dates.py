@@ -48,6 +48,12 @@ class ParsedTimes(NamedTuple):
 
 def parse_times(cells: list[str], order: str | None = None) -> ParsedTimes:
     """Stamps from dates, with or without a time of day. A month alone gives its first day."""
+    forms, codes = distinct(cells)  # A table of several places has each stamp many times.
+    stamps, offsets = _parse_distinct(forms, order)
+    return ParsedTimes(stamps[codes], None if offsets is None else offsets[codes])
+
+
+def _parse_distinct(cells: list[str], order: str | None) -> ParsedTimes:
     if all(map(_UNIX.fullmatch, cells)) and not _COMPACT.fullmatch(cells[0]):
         counts = np.array(cells, dtype=float)
         if (most := np.abs(counts).max()) > 1e8:

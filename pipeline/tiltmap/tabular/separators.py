@@ -1,9 +1,11 @@
 """Text split into rows of cells, by the separator that it turns out to use."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 from tiltmap.errors import InputError
 from tiltmap.tabular.limits import check_shape
@@ -15,6 +17,7 @@ Row = tuple[int, list[str]]
 # A comma comes late, because a table with another separator may be full of decimal commas.
 _SEPARATORS = "\t;|؛،,"
 _DECLARED = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
+_WHOLE_LINES = re.compile(r"(?s).{1,100000}[^\n]*\n?")
 _SAMPLE_LINES = 200
 _MAX_LINES_IN_CELL = 10
 
@@ -60,11 +63,13 @@ def split_rows(text: str, separator: str, name: str) -> Iterator[Row]:
 
 
 def _lines(text: str, separator: str, name: str) -> Iterator[str]:
-    for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
-        line = match.group()
-        if len(line) > csv.field_size_limit():  # refused before it becomes a list of cells
-            check_shape(name, 1, line.count(separator))
-        yield line
+    def split(piece: re.Match[str]) -> list[str]:
+        lines = io.StringIO(piece[0], newline="\n").readlines()
+        if len(longest := max(lines, key=len)) > csv.field_size_limit():
+            check_shape(name, 1, longest.count(separator))  # before it becomes a list of cells
+        return lines
+
+    return chain.from_iterable(map(split, _WHOLE_LINES.finditer(text)))
 
 
 def _agreeing(counts: list[int]) -> int:

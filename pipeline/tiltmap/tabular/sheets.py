@@ -1,9 +1,10 @@
 """A file as rectangles of text cells, before any row is known to be the header."""
 
 import re
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from tiltmap.tabular.separators import Row, find_separator, split_rows
 from tiltmap.tabular.text import decode, read_bytes
 from tiltmap.tabular.workbook import SIGNATURES, worksheets
 
-_BATCH_ROWS = 2_000
+_BATCH_CELLS = 50_000
 _FILLED_LINE = re.compile(r"[^\s,;|\"][^\n]*")
 
 
@@ -88,7 +89,8 @@ def _split(text: str, name: str) -> Sheet:
     limits.check_shape(name, text.count("\n"), 1)
     separator = find_separator(text)
     rows = split_rows(text, separator, name)
-    sheet = _gather(_within_limit(rows, text, name), name, separator)
+    top = _within_limit(islice(rows, limits.MAX_TITLE_ROWS), text, name)
+    sheet = _gather(chain(top, rows), name, separator)
     if not sheet.cells.size:
         raise InputError(f"{name} is empty.")
     return sheet
@@ -110,19 +112,25 @@ def _within_limit(rows: Iterator[Row], text: str, name: str) -> Iterator[Row]:
 
 
 def _gather(rows: Iterator[Row], name: str, separator: str = "") -> Sheet:
-    """Pack rows a batch at a time, so that few cells are ever Python objects at once."""
+    """Pack cells a batch at a time, so that few are ever Python objects at once.
+
+    No row is kept as a list, as the garbage collector would take longer over them than all else.
+    """
     blocks: list[Cells] = []
-    lines: list[int] = []
-    width = 0
-    filled = (row for row in rows if (text := "".join(row[1]).strip()) and text[:3] != "```")
-    while batch := list(islice(filled, _BATCH_ROWS)):
-        lines += [number for number, _ in batch]
-        widest = max(len(cells) for _, cells in batch)
-        width = max(width, widest)
-        limits.check_shape(name, len(lines), width)
-        padded = [cells + [""] * (widest - len(cells)) for _, cells in batch]
-        blocks.append(np.strings.strip(np.array(padded, dtype=TEXT)))
-    cells = np.zeros((len(lines), width), dtype=TEXT)
-    for index, block in enumerate(blocks):
-        cells[index * _BATCH_ROWS :][: len(block), : block.shape[1]] = block
+    lines, lengths, waiting, width = array("q"), array("q"), list[str](), 0
+    for number, row in rows:
+        if (text := "".join(row).strip()) and text[:3] != "```":
+            lines.append(number)
+            lengths.append(len(row))
+            waiting += map(str.strip, row)
+            if len(row) > width or len(waiting) > _BATCH_CELLS:
+                limits.check_shape(name, len(lines), width := max(width, len(row)))
+                blocks.append(np.array(waiting, dtype=TEXT))
+                waiting.clear()
+    limits.check_shape(name, len(lines), width)
+    filled = np.arange(width) < np.array(lengths)[:, None]
+    flat = np.concatenate([*blocks, np.array(waiting, dtype=TEXT)])
+    blocks.clear()
+    cells = np.zeros(filled.shape, dtype=TEXT)
+    cells[filled] = flat
     return Sheet(name, cells, np.array(lines, dtype=np.intp), separator)

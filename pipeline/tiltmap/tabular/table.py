@@ -109,7 +109,8 @@ class Table:
 
     def names(self, column: int) -> list[str]:
         """A column's cells, each on one line."""
-        return [" ".join(cell.split()) for cell in self.column(column)]
+        forms, codes = distinct(self.column(column))
+        return np.array([" ".join(form.split()) for form in forms], object)[codes].tolist()
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """A column's numbers, with NaN for empty cells, `n/a` and spreadsheet errors."""

@@ -174,12 +174,9 @@ def _positions(
     points, codes = np.unique(lat + 1j * lon, return_inverse=True)
     if name_column is None and is_grid(points):
         return table, lat, lon, ()
-    rows = np.isin(codes, chosen_places(points, at))
-    table, lat, lon = (
-        table.where(rows),
-        lat[rows],
-        np.where(lon > 180, wrap_longitude(lon), lon)[rows],
-    )
+    lon = np.where(lon > 180, wrap_longitude(lon), lon)
+    if not (rows := np.isin(codes, chosen_places(points, at))).all():
+        table, lat, lon = table.where(rows), lat[rows], lon[rows]
     names = [""] * len(table) if name_column is None else table.names(name_column)
     return table, lat, lon, _named_places(table, names, lat + 1j * lon)
 
@@ -203,7 +200,8 @@ def _one_position(
 
 def _named_places(table: Table, names: list[str], points: Points) -> tuple[Site, ...]:
     seen: dict[complex, str] = {}
-    for row, (name, point) in enumerate(zip(names, points.tolist(), strict=True)):
+    rows = pd.DataFrame({"name": names, "lat": points.real, "lon": points.imag}).drop_duplicates()
+    for row, name, point in zip(rows.index, rows["name"], points[rows.index].tolist(), strict=True):
         known = seen[point] = seen.get(point) or name
         if name and name != known and words(name) != words(known):
             raise table.error(row, f"{quoted(name)} has the same position as {quoted(known)}.")
