@@ -21,7 +21,9 @@ MAX_SITES = 50_000
 _Y = keys("y point_y y_coord y_coordinate ycoord coord_y centroid_y inside_y")
 _X = keys("x point_x x_coord x_coordinate xcoord coord_x centroid_x inside_x")
 _LATITUDE, _LONGITUDE = (*LATITUDE_NAMES, *_Y), (*LONGITUDE_NAMES, *_X)
-_GIS_FORMATS = (".geojson", ".json", ".shp", ".gpkg", ".zip")
+_GIS_FORMATS = (
+    ".geojson", ".json", ".shp", ".gpkg", ".zip", ".fgb", ".gml", ".gdb", ".gpx", ".mif",
+)  # fmt: skip
 _KNOWN = {*_LATITUDE, *_LONGITUDE, *PLACE_NAMES}
 _UNIT = re.compile(r"[(\[]?(-|°|deg\w*|dd)[ _]?[ns]?(orth|outh)?[)\]]?", re.IGNORECASE)
 _SUMMARIES = keys("total grand_total sum average mean المجموع الإجمالي المتوسط")
