@@ -20,13 +20,12 @@ from scipy import sparse
 from tiltmap.errors import InputError
 from tiltmap.grid import Box
 from tiltmap.potential.cells import Cells, Geometries, Shares, northing
-from tiltmap.potential.masks import DRIVERS, Classes, Mask, Masks, Pixels, Slopes
+from tiltmap.potential.masks import DRIVERS, RASTER_LOCK, Classes, Mask, Masks, Pixels, Slopes
 from tiltmap.potential.shapes import Shapes, built_in, country_outline, read_shapes
 from tiltmap.remote import without_secrets
 from tiltmap.settings.potential import PotentialSettings
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.files import File
-from tiltmap.sources.formats.geotiff import RASTER_LOCK
 from tiltmap.sources.terrain.dem import open_dem
 
 _FEWEST_PIXELS, _FINEST = 2048, 64

@@ -23,11 +23,12 @@ from tiltmap.grid import TURNS, Box, Degrees, longitude_near
 from tiltmap.potential.shapes import misses
 from tiltmap.settings.potential import Exclusion
 from tiltmap.sources.files import File, explained
-from tiltmap.sources.formats.geotiff import RASTER_LOCK
 from tiltmap.sources.terrain.dem import Dem, metres_a_degree
 
 Mask = NDArray[np.bool_]
 
+RASTER_LOCK = threading.Lock()
+"""rioxarray and rasterio swap the filter of warnings as they work, so threads must take turns."""
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".vrt": "VRT", ".asc": "AAIGrid", ".img": "HFA"}
 """Left to choose, GDAL would follow a file that names a web service."""
 WINDOW = 2048

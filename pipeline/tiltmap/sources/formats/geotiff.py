@@ -1,12 +1,11 @@
 """GeoTIFFs. Their bands or their names say which months they hold, and of what."""
 
-import glob
 import re
-import threading
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -41,24 +40,18 @@ _NOT_A_DATE = (
 )
 _DATE = r"(?<!\d)((?:19|20)\d\d)[-. ]?(0[1-9]|1[0-2])(?:[-. ]?([0-3]\d))?(?!\d)"
 _MONTH_NUMBER = r"(?<![a-z\d.])(?:s?rad|rsds|[bdg][hn]i|albedo|m|month|b|band)?(0?[1-9]|1[0-2])\b"
-RASTER_LOCK = threading.Lock()
-"""rioxarray swaps the filter of warnings while it opens a file, so threads must take turns."""
 
 
 def open_geotiff(file: File, settings: ReadSettings) -> list[xr.Dataset]:
-    import rasterio
-
     with (
-        _opened(file) as bands,
-        file.for_gdal() as (path, how),
-        rasterio.open(path, **how) as raster,
+        warnings.catch_warnings(action="ignore", category=UserWarning),  # that it has no place
+        _opened(file, "GTiff") as raster,
     ):
         _refuse_unusable(file, raster)
-        # rioxarray puts the bands' descriptions in place of the tag that may say what they hold.
         tags, grid = raster.tags() | raster.tags(1), raster.transform
         said = _quantity(legible(file.path.stem))
-        read = partial(_read_bands, file, raster.scales, raster.offsets)
-        values = deferred(read, dict(zip(("time", "y", "x"), bands.shape, strict=True)))
+        sizes = {"time": raster.count, "y": raster.height, "x": raster.width}
+        values = deferred(partial(read_bands, file, "GTiff"), sizes)
         values.attrs = {
             "units": raster.units[0] or _tag(tags, "units?"),
             "long_name": _tag(tags, "long_name") or raster.descriptions[0] or "",
@@ -66,13 +59,16 @@ def open_geotiff(file: File, settings: ReadSettings) -> list[xr.Dataset]:
         }
         # Bands that are interleaved by pixel can only be decompressed together.
         together = raster.count if raster.profile.get("interleave") == "pixel" else 1
-        values.encoding = {
-            "preferred_chunks": bands.encoding["preferred_chunks"] | {"time": together}
-        }
+        block = together, *raster.block_shapes[0]
+        values.encoding = {"preferred_chunks": dict(zip(sizes, block, strict=True))}
         variables = {
             said or "ghi": values,
-            "y": xr.Variable("y", bands["y"].values, {"step": grid.e}),
-            "x": xr.Variable("x", bands["x"].values, {"step": grid.a}),
+            "y": xr.Variable(
+                "y", grid.f + grid.e * (np.arange(raster.height) + 0.5), {"step": grid.e}
+            ),
+            "x": xr.Variable(
+                "x", grid.c + grid.a * (np.arange(raster.width) + 0.5), {"step": grid.a}
+            ),
             "crs": xr.Variable(
                 (), 0, {"crs_wkt": raster.crs.to_wkt() if raster.crs else "EPSG:4326"}
             ),
@@ -86,30 +82,30 @@ def open_geotiff(file: File, settings: ReadSettings) -> list[xr.Dataset]:
     ]
 
 
-def _read_bands(
-    file: File, scales: tuple[float, ...], offsets: tuple[float, ...], *box: slice
-) -> NDArray[np.float32]:
-    with _opened(file, parse_coordinates=False) as bands:
-        values = bands.variable[box].values
-    # Each band may have its own scale, which rioxarray does not apply.
-    if set(scales) != {1} or set(offsets) != {0}:
-        scale, offset = np.array([scales, offsets], values.dtype)[:, box[0], None, None]
-        values = values * scale + offset
-    return values.astype(np.float32, copy=False)
+def read_bands(file: File, driver: str, bands: slice, *window: slice) -> NDArray[np.float32]:
+    """A window of any of GDAL's rasters, with each band's scale, and NaN where it has no value."""
+    with _opened(file, driver) as raster:
+        ends = tuple((side.start, side.stop) for side in window)
+        stored = raster.read(raster.indexes[bands], window=ends, masked=True)
+        scale, offset = np.array([raster.scales, raster.offsets])[:, bands, None, None]
+    values = (
+        stored.data if (scale == 1).all() and not offset.any() else stored.data * scale + offset
+    )
+    return np.where(stored.mask, np.nan, values).astype(np.float32, copy=False)
 
 
 @contextmanager
-def _opened(file: File, **options: Any) -> Iterator[Any]:
-    import rioxarray
+def _opened(file: File, driver: str) -> Iterator[Any]:
+    """For one read, as a file left open would keep what was read of it."""
+    import rasterio
     from rasterio.errors import RasterioError
 
-    options |= {"driver": "GTiff", "masked": True, "decode_times": False, "cache": False}
-    with explained(file.name, RasterioError), file.for_gdal() as (path, how):
-        with RASTER_LOCK, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Dataset has no geotransform|(Scales|Offsets) differ")
-            bands: Any = rioxarray.open_rasterio(path, lock=threading.Lock(), **options, **how)
-        with bands:
-            yield bands
+    with (
+        explained(file.name, RasterioError),
+        file.for_gdal() as (path, how),
+        rasterio.open(path, driver=driver, **how) as raster,
+    ):
+        yield raster
 
 
 def _refuse_unusable(file: File, raster: Any) -> None:
@@ -159,21 +155,35 @@ def _varying_part(path: Path) -> str:
 
     In `srad_mar_menor_v3_07`, the month is the part that the files beside it do not share.
     """
-    parts = re.split(r"([^\W\d_]+|\d+)", path.stem)
-    candidates = [i for i, part in enumerate(parts) if _month_in(part)]
-    if len(candidates) < 2 or re.search(_DATE, path.stem.replace("_", " ")):
+    parts, candidates = _months_among(path.stem)
+    if len(candidates) < 2 or re.search(_DATE, path.stem.replace("_", " ")) or not path.is_file():
         return path.stem
-
-    def varies(index: int) -> bool:
-        before, after = "".join(parts[:index]), "".join(parts[index + 1 :]) + path.suffix
-        others = path.parent.glob(f"{glob.escape(before)}*{glob.escape(after)}")
-        months = {_month_in(p.name.removeprefix(before).removesuffix(after)) for p in others}
-        return len(months - {None}) > 2
-
-    varying = [index for index in candidates if varies(index)]
+    beside = _months_beside(path.parent, path.parent.stat().st_mtime_ns)
+    varying = [i for i in candidates if len(beside.get(_around(parts, i, path.suffix), ())) > 2]
     if len(varying) != 1:
         return path.stem
     return "".join("x" if i in candidates and i not in varying else p for i, p in enumerate(parts))
+
+
+@lru_cache(4)
+def _months_beside(folder: Path, changed: int) -> dict[tuple[str, str], set[int | None]]:
+    """The months in a folder's names, by what stands around them."""
+    months = defaultdict(set)
+    for path in folder.glob("*"):
+        parts, candidates = _months_among(path.stem)
+        for index in candidates:
+            months[_around(parts, index, path.suffix)].add(_month_in(parts[index]))
+    return months
+
+
+def _months_among(stem: str) -> tuple[list[str], list[int]]:
+    """Its parts, and which of them could be a month."""
+    parts = re.split(r"([^\W\d_]+|\d+)", stem)
+    return parts, [index for index, part in enumerate(parts) if _month_in(part)]
+
+
+def _around(parts: list[str], index: int, suffix: str) -> tuple[str, str]:
+    return "".join(parts[:index]), "".join(parts[index + 1 :]) + suffix
 
 
 def _month_in(part: str) -> int | None:

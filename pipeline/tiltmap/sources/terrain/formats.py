@@ -1,10 +1,9 @@
-"""One file of a DEM: its lazy values, where they lie, and what the file says of them."""
+"""One file of a DEM: how to read it, where it lies, and what it says of its values."""
 
 import re
-import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyproj
 import rasterio
-import rioxarray
+import rioxarray  # noqa: F401  It registers the accessor.
 import xarray as xr
 from affine import Affine
 from numpy.typing import NDArray
@@ -22,7 +21,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from tiltmap.errors import InputError
 from tiltmap.remote import Reader
 from tiltmap.sources.files import HEAD_BYTES, File, explained, kind_of
-from tiltmap.sources.formats.geotiff import RASTER_LOCK
+from tiltmap.sources.formats.geotiff import read_bands
 from tiltmap.sources.formats.netcdf import NETCDF_LOCK
 
 Heights = NDArray[np.float32]
@@ -41,8 +40,8 @@ _IN_DEGREES = re.compile(r"\b(?:lon|long|longitude|degrees?_?e(?:ast)?)\b")
 @dataclass(frozen=True)
 class Raster:
     file: File
-    opened: Callable[[], AbstractContextManager[xr.DataArray]]
-    """The lazy values on (row, column). A file left open would keep what was read of it."""
+    read: Callable[[slice, slice], Heights]
+    """Some rows and columns, in the file's own unit."""
     shape: tuple[int, ...]
     transform: Affine
     """From column and row to the coordinates of a cell's corner."""
@@ -51,23 +50,6 @@ class Raster:
     title: str
     """What the file calls its values."""
     is_bytes: bool
-
-    @classmethod
-    def of(cls, file: File, opened: Any, transform: Affine, crs: Any, title: str) -> "Raster":
-        with opened() as values:
-            tags = {str(name).lower(): str(text) for name, text in values.attrs.items()}
-        units, title = (
-            tags.get("units") or tags.get("unit", ""),
-            f"{title} {tags.get('long_name', '')}",
-        )
-        is_bytes = np.dtype(values.encoding.get("dtype", float)).itemsize == 1
-        crs = pyproj.CRS(crs.to_wkt()) if crs else None
-        return cls(file, opened, values.shape, transform, crs, units, title, is_bytes)
-
-    def read(self, rows: slice, columns: slice) -> Heights:
-        """In the file's own unit."""
-        with explained(self.file.name, RasterioError, RuntimeError), self.opened() as values:
-            return values.variable[rows, columns].values.astype(np.float32)
 
 
 def head_of(file: File) -> bytes:
@@ -81,8 +63,7 @@ def open_raster(file: File, variable: str | None) -> Raster:
         raise InputError(f"{file.name} is empty. Download or copy it again.")
     if kind_of(head) == "netcdf":
         with explained(file.name, RuntimeError, UnicodeError), _netcdf(file) as data:
-            found = _from_netcdf(file, data, variable, classic=head.startswith(b"CDF"))
-        return Raster.of(file, *found)
+            return _from_netcdf(file, data, variable, classic=head.startswith(b"CDF"))
     try:
         with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
             return _from_gdal(file)
@@ -110,6 +91,10 @@ def _from_gdal(file: File) -> Raster:
         with raster:
             driver, transform, crs = raster.driver, raster.transform, raster.crs
             layers = [kind for kind in raster.colorinterp if kind.name != "alpha"]
+            if len(layers) == 1:
+                said = {"units": raster.units[0], "long_name": raster.descriptions[0]}
+                tags = raster.tags() | raster.tags(1) | {k: v for k, v in said.items() if v}
+                shape, dtype = raster.shape, raster.dtypes[0]
     if len(layers) != 1:
         raise InputError(
             f"{file.name} is not a DEM: it has {len(layers)} bands, and a DEM has one band of "
@@ -120,17 +105,25 @@ def _from_gdal(file: File) -> Raster:
             f"{file.name} does not say where it is on the Earth: it has no CRS and no "
             "coordinates. Export it again as a GeoTIFF."
         )
-    return Raster.of(file, partial(_band, file, driver), transform, crs, PurePath(file.name).stem)
+    read, title = partial(_read_band, file, driver), PurePath(file.name).stem
+    return Raster(file, read, shape, transform, *_described(crs, tags, title, dtype))
 
 
-@contextmanager
-def _band(file: File, driver: str) -> Iterator[xr.DataArray]:
-    with file.for_gdal() as (name, how):
-        how |= {"mask_and_scale": True, "parse_coordinates": False, "lock": threading.Lock()}
-        with RASTER_LOCK:
-            bands: Any = rioxarray.open_rasterio(name, driver=driver, cache=False, **how)
-        with bands:
-            yield bands[0]
+def _described(
+    crs: Any, attrs: dict[Any, Any], title: str, dtype: Any
+) -> tuple[Any, str, str, bool]:
+    """The last fields of a Raster."""
+    tags = {str(name).lower(): str(text) for name, text in attrs.items()}
+    return (
+        pyproj.CRS(crs.to_wkt()) if crs else None,
+        tags.get("units") or tags.get("unit", ""),
+        f"{title} {tags.get('long_name', '')}",
+        np.dtype(dtype).itemsize == 1,
+    )
+
+
+def _read_band(file: File, driver: str, *window: slice) -> Heights:
+    return read_bands(file, driver, slice(1), *window)[0]
 
 
 @contextmanager
@@ -145,16 +138,13 @@ def _netcdf(file: File) -> Iterator[xr.Dataset]:
         yield data
 
 
-@contextmanager
-def _grid(file: File, name: str, dims: tuple[Any, ...]) -> Iterator[xr.DataArray]:
-    with _netcdf(file) as data:
-        yield data[name].squeeze(drop=True).transpose(*dims)
+def _read_grid(file: File, name: str, dims: tuple[Any, ...], *window: slice) -> Heights:
+    with explained(file.name, RuntimeError), _netcdf(file) as data:
+        grid = data[name].squeeze(drop=True).transpose(*dims)
+        return grid.variable[window].values.astype(np.float32)
 
 
-def _from_netcdf(
-    file: File, data: xr.Dataset, name: str | None, *, classic: bool
-) -> tuple[Any, ...]:
-    """What `Raster.of` needs."""
+def _from_netcdf(file: File, data: xr.Dataset, name: str | None, *, classic: bool) -> Raster:
     # The library reads the missing end of a classic file as zeros, which would pass for sea.
     stored = sum(v.size * v.encoding["dtype"].itemsize for v in data.variables.values() if classic)
     if file.size < stored:
@@ -177,9 +167,13 @@ def _from_netcdf(
         else grid.assign_coords(spatial_ref=mapping.variable).rio.write_grid_mapping().rio.crs
     )
     in_degrees = _IN_DEGREES.search(f"{_labels(x)} {x.attrs.get('units', '')}")
-    opened, title = partial(_grid, file, str(grid.name), grid.dims), _labels(grid).replace("_", " ")
+    read, title = (
+        partial(_read_grid, file, str(grid.name), grid.dims),
+        _labels(grid).replace("_", " "),
+    )
     transform = Affine(width, 0, left, 0, height, top)
-    return opened, transform, crs or (in_degrees and DEGREES), title
+    dtype, crs = grid.encoding.get("dtype", float), crs or (in_degrees and DEGREES)
+    return Raster(file, read, grid.shape, transform, *_described(crs, grid.attrs, title, dtype))
 
 
 def _labels(variable: xr.DataArray) -> str:

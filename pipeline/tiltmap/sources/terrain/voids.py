@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from tiltmap.sources.terrain.formats import Heights
 
@@ -17,6 +16,8 @@ def stands_apart(values: Heights, mark: float, step: float) -> NDArray[np.bool_]
 
     A shore or a contour meets its level gently. None if nothing but `mark` is there.
     """
+    from scipy import ndimage  # Slow to import, and most DEMs have no such mark.
+
     marked = values == mark
     if not (ground := ~marked & np.isfinite(values)).any():
         return None
