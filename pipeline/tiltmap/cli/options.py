@@ -71,7 +71,7 @@ def flags_for(
 
     def add_flags(command: Command) -> Command:
         signature = inspect.signature(command)
-        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        own = [p for p in signature.parameters.values() if p.name not in ("flags", *without)]
         ranks = {name: rank for rank, name in enumerate(chain(*_TOPICS.values()))}
         names = sorted(fields, key=lambda name: ranks.get(name, len(ranks)))
         flags = [_flag(name, *fields[name]) for name in names]

@@ -3,11 +3,12 @@
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from tiltmap.errors import InputError
@@ -85,6 +86,27 @@ def choose(words: Iterable[str], known: Iterable[str]) -> tuple[str, ...]:
     if not chosen:
         raise ValueError(f"it is empty. Choose from: {', '.join(choices)}.")
     return tuple(word for word in choices if word in chosen)
+
+
+def among(known: Iterable[str]) -> AfterValidator:
+    """For a setting that is one of `known`, or a list of them."""
+    return AfterValidator(
+        lambda given: choose([given], known)[0] if isinstance(given, str) else choose(given, known)
+    )
+
+
+def one_or_many(*kinds: type) -> BeforeValidator:
+    """For a list that may be given as its one item, which is of one of `kinds`."""
+    return BeforeValidator(lambda value: [value] if isinstance(value, kinds) else value)
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put where in a config it is before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _split_words(value: Any) -> Any:

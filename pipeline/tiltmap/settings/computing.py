@@ -4,17 +4,18 @@ import datetime
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ByteSize, field_validator, model_validator
 
 from tiltmap.errors import InputError
-from tiltmap.settings.base import Settings, choose, option
+from tiltmap.settings.base import Settings, choose, one_or_many, option, within
 
 CLUSTER_KINDS = ("local", "slurm", "pbs")
 MAX_WORKERS = 4096
 _LOCAL_KEYS = {"kind", "cores", "processes", "memory", "dashboard", "local_directory"}
 _ADDRESS = re.compile(r"((tcp|tls|ws|wss)://)?(\[[0-9a-fA-F:.]+\]|[\w.-]+):(?P<port>\d{1,5})")
+_Lines = Annotated[tuple[str, ...], one_or_many(str)]
 
 
 class ClusterSettings(Settings):
@@ -33,8 +34,8 @@ class ClusterSettings(Settings):
     interface: str | None = option(None, "Network interface that joins this machine to the nodes.")
     python: Path | None = option(None, "Python that has tiltmap on the nodes.")
     logs: Path = option(Path("tiltmap-logs"), "Folder for the jobs' logs.")
-    directives: tuple[str, ...] = option((), "Further #SBATCH or #PBS options.")
-    setup: tuple[str, ...] = option((), "Shell commands that a job runs first.")
+    directives: _Lines = option((), "Further #SBATCH or #PBS options.")
+    setup: _Lines = option((), "Shell commands that a job runs first.")
 
     @field_validator("kind", mode="before")
     @classmethod
@@ -84,11 +85,6 @@ class ClusterSettings(Settings):
             raise ValueError('give a whole path on the nodes, such as "/scratch/$USER"')
         return folder and str(folder)
 
-    @field_validator("directives", "setup", mode="before")
-    @classmethod
-    def _one_or_many(cls, lines: Any) -> Any:
-        return [lines] if isinstance(lines, str) else lines
-
     @field_validator("directives")
     @classmethod
     def _check_directives(cls, directives: tuple[str, ...]) -> tuple[str, ...]:
@@ -121,10 +117,8 @@ class ComputeSettings(Settings):
             return super().of(values)
         if not isinstance(table, Mapping):
             raise InputError('cluster must be a table: [cluster], then kind = "local" below it.')
-        try:
+        with within("In [cluster]"):
             cluster = ClusterSettings.of(table)
-        except InputError as error:
-            raise InputError(f"In [cluster]: {error}") from None
         return super().of({**values, "cluster": cluster})
 
     @field_validator("scheduler")

@@ -13,7 +13,7 @@ from typing import Any
 
 from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.remote import is_url
-from tiltmap.settings.base import Settings, did_you_mean
+from tiltmap.settings.base import Settings, did_you_mean, within
 from tiltmap.settings.computing import ClusterSettings, ComputeSettings
 from tiltmap.settings.potential import Exclusion
 from tiltmap.settings.reading import ReadSettings
@@ -96,9 +96,13 @@ def read_config(path: Path) -> dict[str, Any]:
         values = _known_keys(_parse(_read_text(path)), _KEYS)
         values |= _resolved_paths(values, path.parent)
         if isinstance(values.get("cluster"), dict):
-            values["cluster"] = _cluster_table(values["cluster"], path.parent)
+            with within("In [cluster]"):
+                table = _known_keys(values["cluster"], ClusterSettings.model_fields)
+            values["cluster"] = table | _resolved_paths(table, path.parent)
         if "exclude" in values:
-            values["exclude"] = _exclusions(values["exclude"], path.parent)
+            given = values["exclude"]
+            listed = given if isinstance(given, list) else [given]
+            values["exclude"] = [_exclusion(one, path.parent) for one in listed]
         for group in _GROUPS:
             group.of(own_values(group, values))
     except OSError as error:
@@ -164,28 +168,14 @@ def _hint(key: str, value: Any, known: Collection[str]) -> str:
     return did_you_mean(key, known)
 
 
-def _cluster_table(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    try:
-        values = _known_keys(table, ClusterSettings.model_fields)
-    except InputError as error:
-        raise InputError(f"In [cluster]: {error}") from None
-    return values | _resolved_paths(values, folder)
-
-
-def _exclusions(given: Any, folder: Path) -> list[Any]:
-    """Each is a path or an [[exclude]] table."""
-    tables = []
-    for one in given if isinstance(given, list) else [given]:
-        try:
-            table = _known_keys(
-                one if isinstance(one, dict) else {"path": one}, Exclusion.model_fields
-            )
-            if not isinstance(table.get("path"), str):
-                raise InputError('Name the file, as path = "roads.gpkg".')
-            tables.append(Exclusion.of(table | {"path": _resolve(table["path"], folder)}))
-        except InputError as error:
-            raise InputError(f"In [[exclude]]: {error}") from None
-    return tables
+@within("In [[exclude]]")
+def _exclusion(given: Any, folder: Path) -> Exclusion:
+    """Of a path or an [[exclude]] table."""
+    table = given if isinstance(given, dict) else {"path": given}
+    table = _known_keys(table, Exclusion.model_fields)
+    if not isinstance(table.get("path"), str):
+        raise InputError('Name the file, as path = "roads.gpkg".')
+    return Exclusion.of(table | {"path": _resolve(table["path"], folder)})
 
 
 def _resolved_paths(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, PlainSerializer, field_validator
 
 from tiltmap.remote import without_secrets
-from tiltmap.settings.base import Settings, option
+from tiltmap.settings.base import Settings, one_or_many, option
 
 DEFAULT_GCR = 0.4
 """Of the rows that --potential implies."""
@@ -22,7 +22,7 @@ class Exclusion(Settings):
     path: Annotated[str, PlainSerializer(without_secrets, when_used="json")] = Field(repr=False)
     buffer: float = Field(0.0, ge=0, le=MAX_BUFFER)
     """Metres around it that cannot be used either."""
-    values: tuple[float, ...] = ()
+    values: Annotated[tuple[float, ...], one_or_many(int, float)] = ()
     """The classes of a raster. With none, all that is not 0."""
     layer: str | None = None
     """Of a file that has several."""
@@ -31,11 +31,6 @@ class Exclusion(Settings):
     @classmethod
     def _as_text(cls, path: Any) -> Any:
         return str(path) if isinstance(path, PathLike) else path
-
-    @field_validator("values", mode="before")
-    @classmethod
-    def _as_several(cls, values: Any) -> Any:
-        return [values] if isinstance(values, int | float) else values
 
 
 class PotentialSettings(Settings):

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, field_validator, model_validator
 
 from tiltmap.settings.base import Settings, did_you_mean, option
 
@@ -24,12 +24,28 @@ TERRAIN_SETTINGS = (*DEM_SETTINGS, "horizon", "horizon_origin", "horizon_units")
 _FINEST_WITHOUT_DEM = 0.005
 
 
+def checked_place(at: tuple[float, float]) -> tuple[float, float]:
+    if not (-90 <= at[0] <= 90 and -180 <= at[1] <= 360):
+        raise ValueError("give the latitude (-90 to 90), then the longitude (-180 to 180)")
+    return at
+
+
+def _number_or_path(value: Any, low: float, high: float, otherwise: str) -> Any:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        return value
+    if not low <= number <= high:
+        raise ValueError(otherwise)
+    return number
+
+
 class ReadSettings(Settings):
     bbox: tuple[float, float, float, float] | None = option(
         None, "Extent in degrees. West above east crosses the antimeridian.", "W S E N"
     )
     country: str | None = option(None, "Take the extent of this country and mask the rest.", "NAME")
-    at: tuple[float, float] | None = option(
+    at: Annotated[tuple[float, float] | None, AfterValidator(checked_place)] = option(
         None,
         "One place: the cell that holds it, or the position of a table that gives none.",
         "LAT LON",
@@ -156,13 +172,6 @@ class ReadSettings(Settings):
             raise ValueError("give the first year and then the last, such as 2001 2020")
         return years
 
-    @field_validator("at")
-    @classmethod
-    def _check_place(cls, at: tuple[float, float]) -> tuple[float, float]:
-        if not (-90 <= at[0] <= 90 and -180 <= at[1] <= 360):
-            raise ValueError("give the latitude (-90 to 90), then the longitude (-180 to 180)")
-        return at
-
     @field_validator("angstrom")
     @classmethod
     def _check_coefficients(cls, pair: tuple[float, float]) -> tuple[float, float]:
@@ -175,27 +184,16 @@ class ReadSettings(Settings):
 
     @field_validator("albedo", mode="before")
     @classmethod
-    def _number_or_path(cls, value: Any) -> Any:
+    def _share_or_path(cls, value: Any) -> Any:
         if isinstance(value, str) and value.strip().lower() == "map":
             return "map"
-        try:
-            number = float(value)
-        except (TypeError, ValueError):
-            return value
-        if not 0 <= number <= 1:
-            raise ValueError("an albedo is a share, from 0 to 1")
-        return number
+        return _number_or_path(value, 0, 1, "an albedo is a share, from 0 to 1")
 
     @field_validator("temperature", mode="before")
     @classmethod
     def _celsius_or_path(cls, value: Any) -> Any:
-        try:
-            number = float(value)
-        except (TypeError, ValueError):
-            return value
-        if not -90 <= number <= 60:
-            raise ValueError("give the air's temperature in °C, from -90 to 60, not in K or °F")
-        return number
+        otherwise = "give the air's temperature in °C, from -90 to 60, not in K or °F"
+        return _number_or_path(value, -90, 60, otherwise)
 
     @field_validator("variable", mode="before")
     @classmethod
@@ -218,13 +216,9 @@ class ReadSettings(Settings):
         return {quantity.lower(): name for quantity, name in names.items()}
 
     @model_validator(mode="after")
-    def _check_resolution(self) -> Self:
+    def _check_together(self) -> Self:
         if self.resolution < _FINEST_WITHOUT_DEM and not self.dem:
             raise ValueError(f"A --resolution under {_FINEST_WITHOUT_DEM}° is for a map with --dem")
-        return self
-
-    @model_validator(mode="after")
-    def _check_one_extent(self) -> Self:
         if self.at and self.bbox:
             raise ValueError("--at takes one place and --bbox an area. Give one of them")
         if self.place and (self.at or self.bbox):

@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterable, Mapping, Sized
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import ValidationInfo, field_serializer, field_validator, model_validator
+from pydantic import field_serializer, field_validator, model_validator
 
-from tiltmap.settings.base import Words, choose, option
+from tiltmap.settings.base import Words, among, option
 from tiltmap.settings.potential import ARRAY_SHARE, DEFAULT_GCR, PotentialSettings
 from tiltmap.vocabulary import (
     DEFAULT_SEASONS,
@@ -38,7 +38,7 @@ class Roof(NamedTuple):
 
 
 class SearchSettings(PotentialSettings):
-    sky: Words = option(
+    sky: Annotated[Words, among(SKIES)] = option(
         tuple(SKIES), f"Sky to compute: {', '.join(SKIES)}. Repeatable. Default: all.", "NAME"
     )
     min_tilt: float | None = option(
@@ -95,13 +95,13 @@ class SearchSettings(PotentialSettings):
         gt=0,
         le=_MOST_KWP,
     )
-    module: str = option(
+    module: Annotated[str, among(MODULES)] = option(
         DEFAULT_MODULE,
         "Kind of module: csi (crystalline silicon), cis or cdte, or for present-day products"
         " csi_2025, cis_2025 or cdte_2025. Another than the default implies --pv.",
         "NAME",
     )
-    mounting: str = option(
+    mounting: Annotated[str, among(MOUNTINGS)] = option(
         DEFAULT_MOUNTING,
         "Whether air passes behind the panels, or they lie close on a roof and run hotter. The"
         " latter implies --pv.",
@@ -203,11 +203,8 @@ class SearchSettings(PotentialSettings):
                 vars(self)["kwp"] = sum(sizes)
             elif min(sizes) <= 0 or not math.isclose(sum(sizes), self.kwp, rel_tol=1e-6):
                 raise ValueError(f"the planes of --roof do not add up to --kwp {self.kwp:g}")
-        if (
-            self.kwp
-            or self.dc_ac
-            or (self.module, self.mounting) != (DEFAULT_MODULE, DEFAULT_MOUNTING)
-        ):
+        is_usual = (self.module, self.mounting) == (DEFAULT_MODULE, DEFAULT_MOUNTING)
+        if self.kwp or self.dc_ac or not is_usual:
             vars(self)["pv"] = True
         return self
 
@@ -252,16 +249,6 @@ class SearchSettings(PotentialSettings):
         if value is None:
             return None
         return tuple(map(_checked_roof, _planes_of(value))) or None
-
-    @field_validator("sky")
-    @classmethod
-    def _check_skies(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return choose(names, SKIES)
-
-    @field_validator("module", "mounting")
-    @classmethod
-    def _check_kind(cls, name: str, info: ValidationInfo) -> str:
-        return choose([name], MODULES if info.field_name == "module" else MOUNTINGS)[0]
 
     @field_validator("azimuth", mode="before")
     @classmethod
@@ -361,11 +348,9 @@ def _planes_of(value: Any) -> list[Any]:
     """`(15, 225)` and `"15 225"` are one plane, and a list of either is several."""
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     words = (item.replace(",", " ").split() if isinstance(item, str) else item for item in items)
-    return (
-        items
-        if all(isinstance(plane, Sized) and len(plane) > 1 for plane in words)
-        else [value if isinstance(value, str) else items]
-    )
+    if all(isinstance(plane, Sized) and len(plane) > 1 for plane in words):
+        return items
+    return [value if isinstance(value, str) else items]
 
 
 def _checked_roof(value: Any) -> tuple[float, ...]:

@@ -1,11 +1,11 @@
 """Settings of `write`: the formats, and the zones and sites to tabulate."""
 
 from pathlib import Path
-from typing import Any, Final, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from tiltmap.settings.base import Settings, Words, choose, option
+from tiltmap.settings.base import Settings, Words, among, choose, option
 from tiltmap.vocabulary import VARIABLES
 
 _USUAL_FORMATS = ("netcdf", "geotiff", "png", "pdf", "html", "csv", "xlsx")
@@ -19,7 +19,7 @@ PROVINCES: Final = "provinces"
 class WriteSettings(Settings):
     out: Path = option(Path("outputs"), "Folder for the results.", "DIR")
     overwrite: bool = option(False, "Replace an earlier result of other inputs or settings.")
-    formats: Words = option(
+    formats: Annotated[Words, among(FORMATS)] = option(
         _USUAL_FORMATS,
         f"Comma-separated. Default: {', '.join(_USUAL_FORMATS)}. On request: gpkg, zarr, and"
         " copies of the figures as svg or map_pdf.",
@@ -89,8 +89,3 @@ class WriteSettings(Settings):
     @classmethod
     def _check_layers(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         return choose(names, VARIABLES) if names else ()
-
-    @field_validator("formats")
-    @classmethod
-    def _check_formats(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return choose(names, FORMATS)

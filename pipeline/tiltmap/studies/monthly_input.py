@@ -9,7 +9,7 @@ import xarray as xr
 import tiltmap
 from tiltmap.errors import InputError
 from tiltmap.grid import Grid
-from tiltmap.radiation import Steps
+from tiltmap.sources.stamps import climatology_steps
 from tiltmap.sources.units import flux_factor
 from tiltmap.studies import liu_jordan
 from tiltmap.studies.comparison import Array
@@ -71,9 +71,7 @@ def _from_paper() -> MonthlyInput:
 
 def _from_values(values: Array, at: tuple[float, float], units: str | None) -> MonthlyInput:
     if units:
-        months = np.arange("2001-01", "2002-02", dtype="datetime64[M]")
-        steps = Steps.between(months[:-1], months[1:])
-        values = values * flux_factor(units, steps) * MJ_PER_DAY_PER_WATT
+        values = values * flux_factor(units, climatology_steps()) * MJ_PER_DAY_PER_WATT
     # No climate is this dark all year, and every climate's kWh taken for MJ is.
     elif values.sum() < 0.23 * liu_jordan.extraterrestrial(at[0]).sum():
         raise InputError(
@@ -87,8 +85,7 @@ def _from_values(values: Array, at: tuple[float, float], units: str | None) -> M
 def _from_radiation(
     source: Any, at: tuple[float, float] | None, reading: dict[str, Any]
 ) -> MonthlyInput:
-    radiation = tiltmap.open_radiation(source, at=at, **reading)
-    radiation = without_folders(radiation)
+    radiation = without_folders(tiltmap.open_radiation(source, at=at, **reading))
     grid = Grid.of(radiation)
     places = [
         PlaceRadiation(

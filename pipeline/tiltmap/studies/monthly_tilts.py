@@ -106,7 +106,7 @@ def _tilts_table(places: list[PlaceRadiation], poa_functions: list[PoaFunction])
         printed = np.array(CITIES[place.city].tilt) if place.city else np.full(12, np.nan)
         rules = {"printed": printed, "noon": textbook.noon_tilts(place.lat)}
         frames.append(compare(poa_at, rules, DEFAULT_SEASONS).assign(place=place.name))
-    columns = {"place": StudyColumn("PlaceRadiation"), "period": StudyColumn("Period")}
+    columns = {"place": StudyColumn("Place"), "period": StudyColumn("Period")}
     for rule, label in RULES.items():
         shown = rule != "printed" or any(place.city for place in places)
         columns[f"tilt_{rule}"] = StudyColumn(label, DEGREE, 1, shown)
@@ -119,7 +119,7 @@ def _tilts_table(places: list[PlaceRadiation], poa_functions: list[PoaFunction])
 
 def _split_table(split: pd.DataFrame) -> StudyTable:
     columns = {
-        "place": StudyColumn("PlaceRadiation"),
+        "place": StudyColumn("Place"),
         "month": StudyColumn("Month"),
         "extraterrestrial": StudyColumn("Above the air", DAILY, 2),
         "ghi": StudyColumn("Global", DAILY, 2),

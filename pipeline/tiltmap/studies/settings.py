@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, field_validator, model_validator
 
 from tiltmap.errors import InputError
-from tiltmap.settings.base import Settings, Words, choose, did_you_mean, option
-from tiltmap.settings.reading import TERRAIN_SETTINGS, ReadSettings
+from tiltmap.settings.base import Settings, Words, among, did_you_mean, option
+from tiltmap.settings.reading import TERRAIN_SETTINGS, ReadSettings, checked_place
 from tiltmap.studies.published import BAGHDAD, TRACKER_SITE
 from tiltmap.vocabulary import DEFAULT_ALBEDO, MONTH_DAYS, MONTH_NAMES, SKIES
 
@@ -36,17 +36,14 @@ WholeNumbers = Annotated[tuple[int, ...], BeforeValidator(_split_numbers)]
 LatLon = tuple[float, float]
 
 
-class _SettingsWithPlace(Settings):
-    @field_validator("at", check_fields=False)
-    @classmethod
-    def _check_place(cls, at: LatLon) -> LatLon:
-        try:
-            ReadSettings.of({"at": at})
-        except InputError as error:
-            raise ValueError(str(error).partition(": ")[2]) from None
-        from tiltmap.grid import wrap_longitude  # With NumPy, which `--help` must not wait for.
+def _place(at: LatLon) -> LatLon:
+    from tiltmap.grid import wrap_longitude  # With NumPy, which `--help` must not wait for.
 
-        return at[0], wrap_longitude(at[1])
+    lat, lon = checked_place(at)
+    return lat, wrap_longitude(lon)
+
+
+_PLACE = AfterValidator(_place)
 
 
 def _albedo(default: float) -> Any:
@@ -56,20 +53,15 @@ def _albedo(default: float) -> Any:
 class SaveSettings(Settings):
     out: Path = option(Path("outputs"), "The files go into DIR/studies/NAME.", "DIR")
     overwrite: bool = option(False, "Replace this study's earlier files of other settings.")
-    formats: Words = option(
+    formats: Annotated[Words, among(FORMATS)] = option(
         FORMATS, f"Comma-separated, of {', '.join(FORMATS)}. Default: all that apply.", "LIST"
     )
 
-    @field_validator("formats")
-    @classmethod
-    def _check_formats(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return choose(names, FORMATS)
 
-
-class ClearDaySettings(_SettingsWithPlace):
+class ClearDaySettings(Settings):
     topic: ClassVar[str] = "Model"
 
-    at: LatLon = option(BAGHDAD, "The place. Default: Baghdad.", "LAT LON")
+    at: Annotated[LatLon, _PLACE] = option(BAGHDAD, "The place. Default: Baghdad.", "LAT LON")
     albedo: float = _albedo(0.22)
     uncorrected: bool = option(False, "Leave out the correction for Baghdad's haze.")
     sweep_tilt: float | None = option(
@@ -81,10 +73,12 @@ class ClearDaySettings(_SettingsWithPlace):
     )  # fmt: skip
 
 
-class MonthlyMeanSettings(_SettingsWithPlace):
+class MonthlyMeanSettings(Settings):
     topic: ClassVar[str] = "Radiation"
 
-    at: LatLon | None = option(None, "The place. Default: Mosul, Rutba and Basra.", "LAT LON")
+    at: Annotated[LatLon | None, _PLACE] = option(
+        None, "The place. Default: Mosul, Rutba and Basra.", "LAT LON"
+    )
     albedo: float = _albedo(DEFAULT_ALBEDO)
     ghi: Numbers | None = option(
         None,
@@ -109,10 +103,10 @@ class MonthlyMeanSettings(_SettingsWithPlace):
         return self
 
 
-class TrackerSettings(_SettingsWithPlace):
+class TrackerSettings(Settings):
     topic: ClassVar[str] = "Day, collector and tank"
 
-    at: LatLon = option(TRACKER_SITE, "The place. Default: Baghdad.", "LAT LON")
+    at: Annotated[LatLon, _PLACE] = option(TRACKER_SITE, "The place. Default: Baghdad.", "LAT LON")
     albedo: float = _albedo(DEFAULT_ALBEDO)
     uncorrected: bool = option(False, "Leave out the correction for Baghdad's haze.")
     month: int = option(1, "Month of the clear day, which repeats.", "1-12", ge=1, le=12)
@@ -172,16 +166,16 @@ class TrackerSettings(_SettingsWithPlace):
         return self
 
 
-class HourlySettings(_SettingsWithPlace):
+class HourlySettings(Settings):
     topic: ClassVar[str] = "When"
 
-    at: LatLon | None = option(
+    at: Annotated[LatLon | None, _PLACE] = option(
         None, "Place of the noon series. Default: Baghdad, or the middle of the map.", "LAT LON"
     )
     meridian: float | None = option(
         None, "Longitude of the sections. Default: 44, or that of --at.", "LON", ge=-180, le=360
     )
-    sky: Words = option(
+    sky: Annotated[Words, among(SKIES)] = option(
         PAPER_SKIES, f"Of {', '.join(SKIES)}. Repeatable. Default: the first three.", "NAME"
     )
     year: int | None = option(
@@ -197,11 +191,6 @@ class HourlySettings(_SettingsWithPlace):
         None, "Local time less UTC. Default: the place's longitude over 15, rounded.", "HOURS",
         ge=-12, le=14,
     )  # fmt: skip
-
-    @field_validator("sky")
-    @classmethod
-    def _check_skies(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return choose(names, SKIES)
 
     @field_validator("months")
     @classmethod

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 
 import xarray as xr
@@ -33,23 +34,15 @@ def chart_page(
     with report_style():
         pitch, width = _ABOVE + _HEIGHT + _BELOW, (WIDTH - 2 * MARGIN) / columns
         page = Page(Caption(title, subtitle, notes=small_print(study)), rows * pitch)
-        charts = [
-            page.figure.add_axes(
-                page.box(
-                    MARGIN + column * width + _LEFT,
-                    row * pitch + _ABOVE,
-                    width - _LEFT - 0.08,
-                    _HEIGHT,
-                )
-            )
-            for row in range(rows)
-            for column in range(columns)
-        ]
-        for axes in charts:
+        charts = []
+        for row, column in product(range(rows), range(columns)):
+            left, top = MARGIN + column * width + _LEFT, row * pitch + _ABOVE
+            axes = page.figure.add_axes(page.box(left, top, width - _LEFT - 0.08, _HEIGHT))
             axes.set_prop_cycle(color=COLOURS)
             axes.spines[["top", "right"]].set_visible(False)
             axes.grid()
             axes.set_axisbelow(True)
+            charts.append(axes)
         yield charts
         page.save(path)
 
@@ -67,9 +60,9 @@ def label(axes: Axes, title: str, x: str, y: str, *, legend_columns: int = 1) ->
         axes.legend(lines, names, fontsize=7, ncols=legend_columns, columnspacing=1)
 
 
-def plot_tilt_curves(first_half: Axes, second_half: Axes, poa: xr.DataArray) -> None:
+def plot_tilt_curves(halves: list[Axes], poa: xr.DataArray) -> None:
     """A line for each month of `poa` (tilt, month), with a dot at its peak."""
-    for axes, months in ((first_half, range(1, 7)), (second_half, range(7, 13))):
+    for axes, months in zip(halves, (MONTHS[:6], MONTHS[6:]), strict=True):
         for month in months:
             curve = poa.sel(month=month)
             peak = [int(curve.values.argmax())] if curve.max() > 0 else []

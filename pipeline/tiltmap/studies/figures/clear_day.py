@@ -11,23 +11,16 @@ from tiltmap.writers.figures.style import INK
 def draw(study: Study, folder: Path) -> None:
     _draw_rules(study, folder / "rules.png")
     subtitle = "Radiation against tilt. A dot marks each month's maximum."
-    with chart_page(folder / "tilt_curves.png", study, study.title, subtitle, 1, 2) as (
-        left,
-        right,
-    ):
-        plot_tilt_curves(left, right, study.data["poa"])
+    with chart_page(folder / "tilt_curves.png", study, study.title, subtitle, 1, 2) as halves:
+        plot_tilt_curves(halves, study.data["poa"])
     _draw_azimuths(study, folder / "azimuths.png")
 
 
 def _draw_rules(study: Study, path: Path) -> None:
     table, chosen = study.table("rules"), study.table("tilts")["tilt_chosen"][:12]
     subtitle = "Each rule averages the tilts that face the beam at its hours."
-    with chart_page(path, study, study.title, subtitle, 2, 2) as (
-        tilts,
-        losses,
-        energy,
-        declination,
-    ):
+    with chart_page(path, study, study.title, subtitle, 2, 2) as charts:
+        tilts, losses, energy, declination = charts
         for (rule, name), marker in zip(RULES.items(), "s^D", strict=True):
             tilts.plot(MONTHS, table[f"tilt_{rule}"], marker=marker, ms=3, label=name)
             losses.plot(MONTHS, table[f"loss_{rule}"], marker=marker, ms=3, label=name)

@@ -25,10 +25,8 @@ def draw(study: Study, folder: Path) -> None:
         place = study.data.isel(place=number)
         _draw_place(study, folder / f"place_{part}.png", place, tables[number])
     if 1 < len(names) <= len(COLOURS):
-        with chart_page(folder / "places.png", study, study.title, _METHOD, 1, 2) as (
-            tilts,
-            energy,
-        ):
+        with chart_page(folder / "places.png", study, study.title, _METHOD, 1, 2) as charts:
+            tilts, energy = charts
             for name, rows in zip(names, tables, strict=True):
                 tilts.plot(MONTHS, rows["tilt_best"][:12], "o-", ms=3, label=name)
                 energy.plot(MONTHS, rows["poa_best"][:12], "o-", ms=3, label=name)
@@ -41,13 +39,13 @@ def _draw_place(study: Study, path: Path, place: xr.Dataset, table: pd.DataFrame
     title = f"Monthly-mean tilts for {place['place'].item()}"
     where = coordinates_label(float(place["lat"]), float(place["lon"]))
     subtitle = f"{_METHOD} The place is at {where}. A dot on a curve marks its maximum."
-    with chart_page(path, study, title, subtitle, 2, 2) as (split, tilts, first_half, second_half):
+    with chart_page(path, study, title, subtitle, 2, 2) as (split, tilts, *halves):
         for name, words in {"ghi": "Global", "bhi": "Beam", "dhi": "Diffuse"}.items():
             split.plot(MONTHS, place[name], "o-", ms=3, label=words)
         split.set_ylim(0, 1.25 * float(place["ghi"].max()))
         label(split, "On the horizontal", "Month", DAILY, legend_columns=3)
         _plot_tilts(tilts, table.set_index("period"))
-        plot_tilt_curves(first_half, second_half, place["poa"])
+        plot_tilt_curves(halves, place["poa"])
 
 
 def _plot_tilts(axes: Axes, table: pd.DataFrame) -> None:
