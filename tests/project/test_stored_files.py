@@ -2,13 +2,18 @@
 
 `format_1/folder` is from `tiltmap run --country Kuwait --resolution 0.5 --sky cloudy,all_sky
 --schedules --formats netcdf,csv`.
+
+`release_0_2/power.nc` is a download in the tropics, with made-up values from the tests' own server.
+`months.json` has what 0.2 made of its first cell with `--pv`, and of pvlib's year for Miami.
 """
 
 import csv
+import json
 import shutil
 from pathlib import Path
 
 import numpy as np
+import pvlib
 import pytest
 import xarray as xr
 
@@ -103,3 +108,25 @@ def test_a_config_of_0_2_gives_its_result_and_its_columns(second, cli):
         np.testing.assert_allclose(again[name], values, rtol=0.02, atol=0.5, err_msg=name)
     for path, names in released.items():
         assert set(names) <= set(columns(path))
+
+
+@pytest.mark.parametrize(
+    ("path", "settings", "former"),
+    [
+        (HERE / "release_0_2" / "power.nc", {"pv": True}, {"min_tilt": 0}),
+        (Path(pvlib.__file__).parent / "data" / "12839.tm2", {}, {"albedo": 0.2}),
+    ],
+    ids=["download", "no albedo"],
+)
+def test_the_options_in_the_upgrade_notes_give_the_months_of_0_2(path, settings, former):
+    released = json.loads((HERE / "release_0_2" / "months.json").read_text())[path.name]
+    radiation = tiltmap.open_radiation(path)
+    today, again = (
+        tiltmap.optimize(radiation, sky="all_sky", **settings, **more).compute().isel(lat=0, lon=0)
+        for more in ({}, former)
+    )
+    for name, values in released.items():
+        # A tilt may round the other way.
+        slack = 0.11 if name == "tilt" else 0.001
+        np.testing.assert_allclose(again[name][0], values, atol=slack, err_msg=name)
+        assert abs(today[name][0] - values).max() > slack
