@@ -1,4 +1,8 @@
-"""Formats: from a file to lazy Datasets, as they are stored. A format interprets nothing."""
+"""Formats: from a file to lazy Datasets, in the file's own units.
+
+NetCDF and Zarr stay as they are stored. The others have no such axes, so their readers also work
+out times and places: a GeoTIFF's from its names, and a table's through the provider that knows it.
+"""
 
 from collections.abc import Callable
 
