@@ -9,17 +9,20 @@ import io
 import os
 import re
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
 from tiltmap.cache import cached_folder
-from tiltmap.errors import InputError, TiltmapError
+from tiltmap.errors import InputError, TiltmapError, TiltmapWarning
 
 RETRIES: dict[str, Any] = {
     "max_retries": 5,
@@ -36,9 +39,24 @@ _BLOCK = 1 << 15
 """Small reads, as of a header, are served from blocks of this many bytes."""
 # A Path keeps only one of the two slashes.
 _SCHEME = r"\b(https?|s3|gs):[/\\]{1,2}"
-_GOOGLE_KEYS = ("GOOGLE_APPLICATION_CREDENTIALS", "GOOGLE_SERVICE_ACCOUNT")
+_KEYS = {
+    "s3": ("AWS_ACCESS_KEY_ID",),
+    "gs": ("GOOGLE_APPLICATION_CREDENTIALS", "GOOGLE_SERVICE_ACCOUNT"),
+}
+_KEY_NAMES = "AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or GOOGLE_APPLICATION_CREDENTIALS"
+_WORTH_SHOWING = 50_000_000
+"""Bytes of a download."""
 
 Location = str | os.PathLike[str]
+
+
+def _announce(stage: str, done: float, total: int) -> None:
+    if not done:
+        warnings.warn(f"{stage}.", TiltmapWarning, stacklevel=2)
+
+
+download_progress = ContextVar("download_progress", default=_announce)
+"""Is told a large download's name and size before it begins, and then the bytes that have come."""
 
 
 def is_url(location: Location) -> bool:
@@ -112,8 +130,12 @@ class Remote:
         name = re.sub(r"[\\/:]", "_", self.path.name).lstrip(".") or "download"
 
         def fill(folder: Path) -> None:
+            stage = f"Downloading {name}, {self.size / 1e6:,.0f} MB"
             with (folder / name).open("wb") as file, transferring(self.url):
-                file.writelines(self._same(_get(self.url)).stream())
+                for piece in chain([b""], self._same(_get(self.url)).stream()):
+                    file.write(piece)
+                    if self.size >= _WORTH_SHOWING:
+                        download_progress.get()(stage, file.tell(), self.size)
 
         return cached_folder(self.token, fill) / name
 
@@ -199,6 +221,7 @@ def folder_of(url: str) -> Any:
 @lru_cache(maxsize=32)
 def _store(url: str, settings: frozenset[tuple[str, str]]) -> Any:
     """Each keeps its connections. `settings` are those in the environment, which obstore reads."""
+    from obstore.exceptions import BaseError
     from obstore.store import HTTPStore, from_url
 
     parts, said = urlsplit(url), {name for name, _ in settings}
@@ -208,12 +231,15 @@ def _store(url: str, settings: frozenset[tuple[str, str]]) -> Any:
         client["default_headers"] = {"Authorization": f"Basic {base64.b64encode(login).decode()}"}
     options: Any = {"client_options": client, "retry_config": RETRIES}
     # Without keys it would wait for a cloud's own service, where public stores need none.
-    if parts.scheme in ("s3", "gs"):
-        keys = ("AWS_ACCESS_KEY_ID",) if parts.scheme == "s3" else _GOOGLE_KEYS
+    if keys := _KEYS.get(parts.scheme):
         options["skip_signature"] = said.isdisjoint(keys)
     address = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
     # `from_url` would take a bucket's https address for one to sign.
-    return (HTTPStore.from_url if parts.scheme.startswith("http") else from_url)(address, **options)
+    try:
+        return (from_url if keys else HTTPStore.from_url)(address, **options)
+    except (BaseError, ValueError):
+        advice = f"Check the address and any keys: {_KEY_NAMES}" if keys else "Check the address"
+        raise InputError(f"{without_secrets(url)} cannot be opened. {advice}.") from None
 
 
 def _get(url: str, span: tuple[int, int] | None = None) -> Any:
@@ -239,7 +265,7 @@ def transferring(url: str) -> Iterator[None]:
     except (PermissionDeniedError, UnauthenticatedError):
         raise InputError(
             f"{name} refuses access. Its signature may have expired, or its keys may be missing: "
-            "AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or GOOGLE_APPLICATION_CREDENTIALS."
+            f"{_KEY_NAMES}."
         ) from None
     except BaseError as error:
         status = re.search(r"status code: (\d{3}[A-Za-z ]*)", str(error))

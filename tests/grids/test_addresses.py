@@ -6,7 +6,6 @@ import shutil
 import socket
 import subprocess
 from collections import Counter
-from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,6 @@ from obstore.store import S3Store
 
 import tiltmap
 from support import imitations
-from support.file_server import serving
 from support.imitations import geotiff, save, zipped
 from support.small_grids import grid, hours, numbered
 from tiltmap import InputError, TiltmapError, TiltmapWarning, remote
@@ -26,17 +24,6 @@ from tiltmap.sources.providers import era5, power
 WIDE = numbered(lat=np.arange(200) / 4, lon=np.arange(200) / 4)
 CORNER = {"bbox": (0, 0, 5, 5)}
 SECRET = "X-Amz-Signature=hush%2Fhush"
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.setenv("TILTMAP_CACHE", str(tmp_path / "cache"))
-    brief = timedelta(milliseconds=1)
-    monkeypatch.setitem(
-        remote.RETRIES, "backoff", {"init_backoff": brief, "max_backoff": 2 * brief, "base": 2}
-    )
-    with serving(tmp_path) as running:
-        yield running
 
 
 def lay_out(folder, kind):

@@ -34,6 +34,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Range", f"bytes {first}-{first + len(content) - 1}/{size}")
         self.send_header("Content-Length", str(len(content)))
         self.send_header("ETag", f'"{path.stat().st_mtime_ns}"')
+        self.send_header("Last-Modified", self.date_time_string(path.stat().st_mtime))
         self.end_headers()
         self.close_connection = fault == "cut"
         server.sent.append((name, len(content)))

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 
 from tiltmap.cli.console import messages
+from tiltmap.remote import download_progress
 from tiltmap.running.progress import Progress
 
 # Seconds between log lines.
@@ -15,6 +16,17 @@ _PAUSE, _LONGEST_SILENCE = 2, 300
 
 @contextmanager
 def progress_display() -> Iterator[Progress]:
+    """It shows downloads by itself."""
+    with _display() as progress:
+        earlier = download_progress.set(progress.step)
+        try:
+            yield progress
+        finally:
+            download_progress.reset(earlier)
+
+
+@contextmanager
+def _display() -> Iterator[Progress]:
     if not messages.is_interactive:
         yield LogLines()
         return

@@ -59,6 +59,9 @@ class ReadSettings(Settings):
     max_transfer: float = option(
         20.0, "The most that may be read from addresses, before compression.", "GB", gt=0
     )
+    sparse_store: bool = option(
+        False, "Take the chunks that a Zarr store at an address lacks as its fill value."
+    )
     albedo: Annotated[float, Field(ge=0, le=1)] | Literal["map"] | Path | None = option(
         None,
         "Ground reflectance: a number from 0 to 1, 'map' for the built-in map, or a raster."

@@ -2,9 +2,10 @@
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,12 +22,23 @@ _MOST_KEPT = 8_000_000
 _OPENING = threading.Lock()
 
 
+class _Store(NamedTuple):
+    file: File
+    sparse: bool
+
+
 def open_store(file: File, settings: ReadSettings) -> list[xr.Dataset]:
-    datasets = []
-    with _reading(file) as groups:
+    datasets, store = [], _Store(file, settings.sparse_store)
+    with _reading(store) as groups, ThreadPoolExecutor() as pool:
         for path, group in groups.items():
+            # Side by side, as each costs a round trip.
+            own = [dim for dim in group.dims if dim in group.variables]
+            axes = dict(
+                zip(own, pool.map(xr.Variable.compute, map(group.variables.get, own)), strict=True)
+            )
             variables = {
-                n: _variable(file, path, n, stored) for n, stored in group.variables.items()
+                name: axes[name] if name in axes else _variable(store, path, name, stored)
+                for name, stored in group.variables.items()
             }
             origin = Origin(
                 file.name,
@@ -40,25 +52,23 @@ def open_store(file: File, settings: ReadSettings) -> list[xr.Dataset]:
     return datasets
 
 
-def _variable(file: File, path: str, name: Any, stored: xr.Variable) -> xr.Variable:
+def _variable(store: _Store, path: str, name: Any, stored: xr.Variable) -> xr.Variable:
     """It names its file and holds no part of it, so that it travels to the workers lightly."""
-    if isinstance(stored, xr.IndexVariable):
-        return stored.to_base_variable()
-    variable = deferred(partial(_read, file, path, name), stored.sizes, dtype=stored.dtype)
+    variable = deferred(partial(_read, store, path, name), stored.sizes, dtype=stored.dtype)
     variable.attrs = stored.attrs
     variable.encoding = {"preferred_chunks": stored.encoding.get("preferred_chunks")}
     return variable
 
 
-def _read(file: File, path: str, name: str, *box: slice) -> NDArray[Any]:
+def _read(store: _Store, path: str, name: str, *box: slice) -> NDArray[Any]:
     ends = tuple((side.start, side.stop) for side in box)
-    if file.remote and np.prod(np.diff(ends or [(0, 1)])) <= _MOST_KEPT:
-        return _transferred(file, path, name, ends).copy()
-    return _values(file, path, name, ends)
+    if store.file.remote and np.prod(np.diff(ends or [(0, 1)])) <= _MOST_KEPT:
+        return _transferred(store, path, name, ends).copy()
+    return _values(store, path, name, ends)
 
 
-def _values(file: File, path: str, name: str, ends: tuple[tuple[int, int], ...]) -> NDArray[Any]:
-    with _reading(file) as groups:
+def _values(store: _Store, path: str, name: str, ends: tuple[tuple[int, int], ...]) -> NDArray[Any]:
+    with _reading(store) as groups:
         return groups[path].variables[name][tuple(slice(*side) for side in ends)].to_numpy()
 
 
@@ -66,31 +76,36 @@ _transferred = lru_cache(maxsize=8)(_values)
 
 
 @contextmanager
-def _reading(file: File) -> Iterator[dict[str, xr.Dataset]]:
+def _reading(store: _Store) -> Iterator[dict[str, xr.Dataset]]:
     # Zarr reads absent chunks as missing values, so an absent store must be noticed here.
-    file = file.found()
+    file = store.file.found()
     with explained(file.name, ValueError, RuntimeError, KeyError), ExitStack() as stack:
         if file.remote:
             stack.enter_context(transferring(file.name))
         with _OPENING:
-            groups = _groups(file)
+            groups = _groups(file, store.sparse)
         yield groups
 
 
 @lru_cache(maxsize=8)
-def _groups(file: File) -> dict[str, xr.Dataset]:
+def _groups(file: File, sparse: bool) -> dict[str, xr.Dataset]:
     import zarr
 
-    as_stored: dict[str, Any] = {"decode_cf": False, "cache": False}
+    from tiltmap.sources.formats.lost_chunks import WholeStore
+
+    as_stored: dict[str, Any] = {
+        "decode_cf": False,
+        "cache": False,
+        "create_default_indexes": False,
+    }
     if file.remote and file.kind() == "netcdf":
         tree = xr.open_datatree(Reader(file.remote), engine="h5netcdf", **as_stored)
         nodes = [node for node in tree.subtree if node.data_vars] or [tree]
         return {node.path.strip("/"): node.to_dataset() for node in nodes}
-    store: Any = (
-        zarr.storage.ObjectStore(folder_of(file.remote.url), read_only=True)
-        if file.remote
-        else file.path
-    )
+    store: Any = file.path
+    if file.remote:
+        store = zarr.storage.ObjectStore(folder_of(file.remote.url), read_only=True)
+        store = store if sparse else WholeStore(store, file.name)
     return {
         "": xr.open_dataset(xr.backends.ZarrStore(zarr.open_group(store, mode="r")), **as_stored)
     }
