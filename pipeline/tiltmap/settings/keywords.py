@@ -17,6 +17,8 @@ class ReadKeywords(TypedDict, total=False):
     """Read only these years of the input."""
     max_transfer: float | None
     """The most that may be read from addresses, before compression. Default: 20."""
+    sparse_store: bool | None
+    """Take the chunks that a Zarr store at an address lacks as its fill value."""
     albedo: float | Literal["map"] | str | PathLike[str] | None
     """Ground reflectance: a number from 0 to 1, 'map' for the built-in map, or a raster.
     Default: the input's, else the map; in a study, else its paper's value."""
