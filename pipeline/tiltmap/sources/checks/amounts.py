@@ -47,11 +47,10 @@ def too_bright(sample: Sample, read: ReadConventions) -> Iterator[Finding]:
     # A few codes for missing data can raise the mean too, and have their own check.
     if ghi <= limit or not up.any() or np.mean(sample.ghi[up] > 0.93 * sample.toa[up]) < 0.25:
         return
-    clearness = ghi / toa
     if sample.mean(np.abs(sample.ghi - sample.toa)) < 0.06 * toa:
         remedy = Remedy("They are probably top-of-atmosphere values.").then(CHECK_VARIABLE)
     else:
-        remedy = unit_remedy(sample, read, clearness)
+        remedy = unit_remedy(sample, read)
         if ghi < 0.8 * sample.mean(sample.changed(lat=-sample.lat).toa):
             remedy = remedy.then("They would also fit the other hemisphere: check the latitude.")
     yield Finding(
@@ -79,9 +78,8 @@ def too_dark(sample: Sample, read: ReadConventions) -> Iterator[Finding]:
         impossible, unusual = 0.08, 0.12
     else:
         impossible, unusual = (0.04, 0.06) if sample.days >= 5 else (0.005, 0.02)
-    clearness = sample.mean(sample.ghi) / sample.mean(sample.toa)
-    if brightest < unusual or (sample.year_round and clearness < 0.15):
-        remedy = unit_remedy(sample, read, clearness)
+    if brightest < unusual or (sample.year_round and sample.clearness < 0.15):
+        remedy = unit_remedy(sample, read)
         yield Finding(
             "too_dark",
             brightest < impossible or (sample.year_round and bool(remedy.options)),

@@ -10,14 +10,13 @@ from tiltmap.solar.top_of_atmosphere import Floats
 from tiltmap.sources.checks.amounts import MARGIN
 from tiltmap.sources.checks.conventions import FEWEST_DAYS, ReadConventions
 from tiltmap.sources.checks.findings import Finding, Remedy
-from tiltmap.sources.checks.remedies import NOT_RUNNING_TOTALS, likely_units
+from tiltmap.sources.checks.remedies import NOT_RUNNING_TOTALS, STAMPS_MISREAD, likely_units
 from tiltmap.sources.checks.sample import Sample
-from tiltmap.sources.stamps import month_steps
+from tiltmap.sources.stamps import ONE_MONTH, month_steps
 
 TOLERANCE = 0.25
 """The share by which a year may differ from the climate. Less than a year is allowed more."""
 
-_MONTH = np.timedelta64(1, "M")
 _MOST_FILES_NAMED = 5
 _DIM = 25.0
 """W/m² of climate, below which a ratio to it means little."""
@@ -47,7 +46,6 @@ def unlike_the_climate(sample: Sample, read: ReadConventions) -> Iterator[Findin
     ratio = _ratio(sample)
     if ratio is None or not _is_far(ratio, sample):
         return
-    clearness = sample.mean(sample.ghi) / sample.mean(sample.toa)
     if read.differenced and ratio < 1:
         remedy = NOT_RUNNING_TOTALS
     elif ratio < 1 and read.if_too_dark:
@@ -55,7 +53,7 @@ def unlike_the_climate(sample: Sample, read: ReadConventions) -> Iterator[Findin
     else:
         # Much else changes the light by a third or a half, and a unit that undid it would hide it.
         large = not 0.4 < ratio < 2.5
-        remedy = (likely_units(sample, read, clearness) if large else None) or Remedy(
+        remedy = (likely_units(sample, read) if large else None) or Remedy(
             _TOO_LOW if ratio < 1 else _TOO_HIGH
         ).then(_CAVEAT)
     yield Finding("unlike_climate", False, _symptom(ratio), _evidence(ratio, sample), remedy)
@@ -199,7 +197,7 @@ def months_shifted(sample: Sample, read: ReadConventions) -> Iterator[Finding]:
         (-1, "end", Note("month_before", "each value fits the sun of the month before its own")),
         (1, "start", Note("month_after", "each value fits the sun of the month after its own")),
     ):
-        moved = replace(sample, steps=month_steps(sample.steps.year_month + shift * _MONTH))
+        moved = replace(sample, steps=month_steps(sample.steps.year_month + shift * ONE_MONTH))
         if (even := _unevenness(moved)) >= 0.5 * as_read:
             continue
         remedy = Remedy(
@@ -209,8 +207,7 @@ def months_shifted(sample: Sample, read: ReadConventions) -> Iterator[Finding]:
             )
         )
         if read.label and (read.label == "end") != (label == "end"):
-            cause = Note("stamps_misread", "The stamps are probably misread")
-            remedy = Remedy.trying(cause, [{"time_label": label}]).then(remedy)
+            remedy = Remedy.trying(STAMPS_MISREAD, [{"time_label": label}]).then(remedy)
         yield Finding(
             "months_shifted",
             not read.label_given or bool((sample.ghi > sample.toa + MARGIN).any()),

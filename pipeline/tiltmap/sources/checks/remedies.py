@@ -15,6 +15,7 @@ CHECK_VARIABLE = Note(
     "If the values are another quantity, such as direct normal or for a tilted plane, name the "
     "global horizontal radiation with --variable ghi=NAME.",
 )
+STAMPS_MISREAD = Note("stamps_misread", "The stamps are probably misread")
 NOT_RUNNING_TOTALS = Remedy(
     Note("not_totals", "They may not be totals since midnight on this clock: drop --accumulated."),
     ({"accumulated": None},),
@@ -36,22 +37,22 @@ _WHOLE_ZONES = tuple(map(float, range(-11, 13)))
 _HALF_ZONES = (-9.5, -3.5, 3.5, 4.5, 5.5, 6.5, 9.5, 10.5)
 
 
-def unit_remedy(sample: Sample, read: ReadConventions, clearness: float) -> Remedy:
+def unit_remedy(sample: Sample, read: ReadConventions) -> Remedy:
     """Offer the units in which values of this mean clearness would be ordinary."""
-    if read.differenced and clearness < _USUAL_CLEARNESS:
+    if read.differenced and sample.clearness < _USUAL_CLEARNESS:
         return NOT_RUNNING_TOTALS
-    if likely := likely_units(sample, read, clearness):
-        return likely.then(_lost_factor(sample, clearness)).then(CHECK_VARIABLE)
-    cause = read.if_too_dark if clearness < _USUAL_CLEARNESS else ""
-    if clearness >= _USUAL_CLEARNESS and not sample.within_day:
+    if likely := likely_units(sample, read):
+        return likely.then(_lost_factor(sample)).then(CHECK_VARIABLE)
+    cause = read.if_too_dark if sample.clearness < _USUAL_CLEARNESS else ""
+    if sample.clearness >= _USUAL_CLEARNESS and not sample.within_day:
         cause = "They may be means over the hours of daylight only."
     no_unit = Note("no_unit", "No usual unit fits. If the true one is known, give it with --units.")
     return Remedy(cause).then(no_unit).then(CHECK_VARIABLE)
 
 
-def _lost_factor(sample: Sample, clearness: float) -> str:
+def _lost_factor(sample: Sample) -> str:
     """Tenths of W/m² look much like MJ/m² a day, which would make them 16% too high."""
-    tens = np.log10((sample.usual_clearness or _USUAL_CLEARNESS) / max(clearness, 1e-12))
+    tens = np.log10((sample.usual_clearness or _USUAL_CLEARNESS) / max(sample.clearness, 1e-12))
     if abs(round(tens)) not in (1, 2) or abs(tens - round(tens)) * np.log(10) > _NEAR_CLIMATE:
         return ""
     return Note(
@@ -61,17 +62,22 @@ def _lost_factor(sample: Sample, clearness: float) -> str:
     )
 
 
-def likely_units(sample: Sample, read: ReadConventions, clearness: float) -> Remedy | None:
+def likely_units(sample: Sample, read: ReadConventions) -> Remedy | None:
     used, usual = _factor(read.unit, sample), sample.usual_clearness
     fitting: dict[float, tuple[float, str]] = {}
     for unit in _UNITS_WITHIN_DAY if sample.within_day else _UNITS_OF_DAYS:
         change = _factor(unit, sample) / used
-        miss = abs(np.log(max(clearness, 1e-12) * change / (usual or _USUAL_CLEARNESS)))
+        miss = abs(np.log(max(sample.clearness, 1e-12) * change / (usual or _USUAL_CLEARNESS)))
         large = not 1 / _ONLY_A_UNIT < change < _ONLY_A_UNIT
         near = large or usual is None or miss < _NEAR_CLIMATE
         # Units by the square centimetre are alike in size, and rare where no such is named.
         rare = unit.startswith(("mWh", "cal")) and not _by_centimetre(read.unit)
-        if 0.25 <= clearness * change <= 0.82 and abs(change - 1) > 0.01 and near and not rare:
+        if (
+            0.25 <= sample.clearness * change <= 0.82
+            and abs(change - 1) > 0.01
+            and near
+            and not rare
+        ):
             # Watts are often written for the watt-hours of a day.
             kin = abs(24 * change - 1) < 0.01
             fitting.setdefault(round(float(np.log(change)), 3), (-np.inf if kin else miss, unit))
@@ -86,7 +92,7 @@ def likely_units(sample: Sample, read: ReadConventions, clearness: float) -> Rem
 def lag_remedy(read: ReadConventions, lag: float, step: float) -> Remedy:
     """Offer each reading of the stamps that would undo `lag`. Both arguments are in hours."""
     if options := _stamp_options(read, lag, step):
-        return Remedy.trying(Note("stamps_misread", "The stamps are probably misread"), options)
+        return Remedy.trying(STAMPS_MISREAD, options)
     return Remedy(
         Note(
             "give_clock",

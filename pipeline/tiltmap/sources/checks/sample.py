@@ -18,7 +18,7 @@ from tiltmap.solar.top_of_atmosphere import (
     step_toa,
     with_place_axis,
 )
-from tiltmap.sources.stamps import Times, climatology_steps, days_each, select_steps
+from tiltmap.sources.stamps import Times, climatology_steps, days_each, month_index, select_steps
 
 _MOMENTS = 6
 """The sun of a step of a day or more is averaged over this many moments."""
@@ -66,7 +66,7 @@ class Sample:
     @cached_property
     def calendar_month(self) -> NDArray[np.int64]:
         """Of each step, from 1 to 12."""
-        return self.steps.year_month.astype(np.int64) % 12 + 1
+        return month_index(self.steps.year_month) + 1
 
     @cached_property
     def year_round(self) -> bool:
@@ -124,6 +124,11 @@ class Sample:
             if np.isfinite(known).any(axis=0).sum() == CLIMATE_CELLS:
                 break
         return known[self.calendar_month - 1]
+
+    @cached_property
+    def clearness(self) -> float:
+        """Over the whole sample."""
+        return self.mean(self.ghi) / self.mean(self.toa)
 
     @cached_property
     def usual_clearness(self) -> float | None:

@@ -1,10 +1,11 @@
 """From a record's stamps to intervals in UTC: options first, then the file, then the sun."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.grid import wrap_longitude
@@ -32,7 +33,9 @@ from tiltmap.sources.stamps import (
     Times,
     describe_stamps,
     describe_step,
+    month_index,
     month_steps,
+    since_start,
     steps_from_bounds,
     steps_from_stamps,
     typical_months,
@@ -49,6 +52,7 @@ _FIT_HOURS = 0.125
 """Half the gap to the next possible reading is 0.25, and true solar time misses by 0.15."""
 _DRIFT = " The light moves against the stamps through the year, as under summer time or solar time."
 
+_BOTH = Note("both", "{one} and {other}", one="--clock", other="--time-label")
 _ASK_LABEL = " and --time-label (start, middle, end or instant)"
 _LABELS: dict[Label, Note] = {
     "start": Note("label_start", "the start"),
@@ -158,7 +162,8 @@ def _clock_and_label(record: xr.Dataset, step: np.timedelta64) -> tuple[Clock, L
             if clock and halfway and found == "middle":
                 return clock, found, []
             settled = clock or Clock.fixed(offset)
-            return settled, found, [_settled(settled, found, miss, _options(clock, label))]
+            options = "--time-label" if clock else "--clock" if label else _BOTH
+            return settled, found, [_settled(settled, found, miss, options)]
     if clock is None:
         raise _unsettled(label, _DRIFT if len(lags) and lags.std() > _FIT_HOURS else "")
     guess: Label = "end" if is_energy(record) else "middle"
@@ -184,62 +189,60 @@ def _best_reading(
     return miss, offset, found
 
 
+class _Daylight(NamedTuple):
+    """Of the cell with the most values."""
+
+    times: Times
+    hour_angle: Floats
+    weights: Floats
+    """Dim and bright hours weigh almost alike, which follows sunrise and sunset, not the clouds."""
+    known: NDArray[np.bool_]
+    whole: bool
+
+
+def _daylight(record: xr.Dataset, utc: Times) -> _Daylight | None:
+    if (light := reference_light(record)) is None:
+        return None
+    cell = int(np.isfinite(light.values).sum(axis=0).argmax())
+    times, values = utc[light.which], light.values[:, cell]
+    hour_angle = ephemeris(times).greenwich_hour_angle + np.radians(light.lon[cell])
+    share = 0.1 if spacing_of(record) <= 1.5 * HOUR else 2.0  # Long steps show no sunrise.
+    ceiling = share * np.nanpercentile(values, 98) if (values > 0).any() else 0
+    weights = np.clip(np.nan_to_num(values), 0, ceiling)
+    return _Daylight(times, hour_angle, weights, np.isfinite(values), light.whole)
+
+
 def monthly_lags(record: xr.Dataset, utc: Times) -> Floats:
     """For each month with enough light, the hours by which the middle of its daylight comes after
     solar noon, if each value holds at its time in `utc`. Empty if the sun cannot tell.
     """
-    if np.ptp(utc) < (FEWEST_DAYS - 1) * DAY or (light := reference_light(record)) is None:
+    if np.ptp(utc) < (FEWEST_DAYS - 1) * DAY or (light := _daylight(record, utc)) is None:
         return np.array([])
-    cell = int(np.isfinite(light.values).sum(axis=0).argmax())
-    series = utc[light.which], light.values[:, cell], float(light.lon[cell])
-    lags = _lags_behind_sun(*series, spacing_of(record), light.whole)
-    return lags if light.whole or not len(lags) else np.median(lags, keepdims=True)
+    times, hour_angle, weights, _, whole = light
+    months, days = month_index(times), np.unique(times[weights > 0].astype("datetime64[D]"))
+    if np.ptp(since_start(times, "D")) < 6 * HOUR or (whole and len(days) < FEWEST_DAYS):
+        return np.array([])
+    east, up = (np.bincount(months, weights * part(hour_angle), 12) for part in (np.sin, np.cos))
+    # Under the midnight sun the light has no middle.
+    clear = np.hypot(east, up) > 0.2 * np.bincount(months, weights, 12)
+    lit = np.bincount(month_index(days), minlength=12) >= (10 if whole else 3)
+    lags = np.arctan2(east, up)[clear & lit] * 12 / np.pi
+    return lags if whole or not len(lags) else np.median(lags, keepdims=True)
 
 
 def _mean_day_lag(record: xr.Dataset, utc: Times) -> Floats:
     """As `monthly_lags`, but one, for the mean day of a record that runs round the clock."""
-    if (light := reference_light(record)) is None:
+    if (light := _daylight(record, utc)) is None:
         return np.array([])
-    cell = int(np.isfinite(light.values).sum(axis=0).argmax())
-    known, step = np.isfinite(light.values[:, cell]), spacing_of(record)
-    times, values = utc[light.which][known], light.values[known, cell]
-    _, each, counts = np.unique(
-        (times - times.astype("datetime64[D]")) // step, return_inverse=True, return_counts=True
-    )
-    if len(counts) < DAY // step:
-        return np.array([])
-    hour_angle = ephemeris(times).greenwich_hour_angle + np.radians(light.lon[cell])
-    weights = _daylight_weights(values, step) / counts[each]
-    middle = (weights * np.exp(1j * hour_angle)).sum()
-    is_clear = abs(middle) > 0.2 * weights.sum()
+    slots = since_start(light.times[light.known], "D") // (step := spacing_of(record))
+    _, each, counts = np.unique(slots, return_inverse=True, return_counts=True)
+    weights = light.weights[light.known] / counts[each]
+    middle = (weights * np.exp(1j * light.hour_angle[light.known])).sum()
+    is_clear = len(counts) >= DAY // step and abs(middle) > 0.2 * weights.sum()
     return np.array([np.angle(middle) * 12 / np.pi] if is_clear else [])
 
 
-def _lags_behind_sun(
-    times: Times, values: Floats, lon: float, step: np.timedelta64, whole: bool
-) -> Floats:
-    hour_angle = ephemeris(times).greenwich_hour_angle + np.radians(lon)
-    weights = _daylight_weights(values, step)
-    months = times.astype("datetime64[M]").astype(int) % 12
-    days = np.unique(times[weights > 0].astype("datetime64[D]"))
-    lit_days = np.bincount(days.astype("datetime64[M]").astype(int) % 12, minlength=12)
-    east, up = (np.bincount(months, weights * part(hour_angle), 12) for part in (np.sin, np.cos))
-    # Under the midnight sun the light has no middle.
-    clear = np.hypot(east, up) > 0.2 * np.bincount(months, weights, 12)
-    few_hours = np.ptp((times - times.astype("datetime64[D]")) / HOUR) < 6
-    if few_hours or (whole and len(days) < FEWEST_DAYS):
-        return np.array([])
-    return np.arctan2(east, up)[clear & (lit_days >= (10 if whole else 3))] * 12 / np.pi
-
-
-def _daylight_weights(values: Floats, step: np.timedelta64) -> Floats:
-    """Dim and bright hours weigh almost alike, which follows sunrise and sunset, not the clouds."""
-    share = 0.1 if step <= 1.5 * HOUR else 2.0  # Long steps are too few to show those.
-    ceiling = share * np.nanpercentile(values, 98) if (values > 0).any() else 0
-    return np.clip(np.nan_to_num(values), 0, ceiling)
-
-
-def _settled(clock: Clock, label: Label, miss: float, options: list[str]) -> Note:
+def _settled(clock: Clock, label: Label, miss: float, options: str) -> Note:
     return Note(
         "stamps_by_sun",
         "The stamps are taken as {label} of each step in {clock}, which centres the light on solar "
@@ -247,9 +250,7 @@ def _settled(clock: Clock, label: Label, miss: float, options: list[str]) -> Not
         label=_LABELS[label],
         clock=clock.name,
         minutes=max(miss * 60, 1),
-        options=options[0]
-        if len(options) == 1
-        else Note("both", "{one} and {other}", one=options[0], other=options[1]),
+        options=options,
     )
 
 
@@ -270,10 +271,6 @@ def _few_days(file: str, clock: Clock) -> Note:
         file=file,
         clock=clock.name,
     )
-
-
-def _options(clock: Clock | None, label: Label | None) -> list[str]:
-    return [flag for flag, known in (("--clock", clock), ("--time-label", label)) if known is None]
 
 
 def _unsettled(label: Label | None, remark: str) -> InputError:
@@ -304,7 +301,7 @@ def _as_typical(timed: xr.Dataset) -> xr.Dataset:
     """Move every step to the same date of 2001, and drop those that it has no day for."""
     steps, middles = Steps.of(timed), _local_middles(timed)
     months = middles.astype("datetime64[M]")
-    moved = typical_months(months.astype(int) % 12)
+    moved = typical_months(month_index(middles))
     move = moved.astype("datetime64[s]") - months.astype("datetime64[s]")
     timed = with_origin(timed, climatology=True)
     if steps.length.min() >= 27 * 24:

@@ -145,8 +145,7 @@ def _listed(
         raise InputError(f"Two of its places along '{lat.dims[0]}' have the same position.")
     names = _names_along(data, lat.dims)
     if names is None and is_grid(points):
-        grid, locator = by_list(points, np.arange(len(points)))
-        return Space((lat.dims[0], None), grid, locator)
+        return Space((lat.dims[0], None), *by_list(points, np.arange(len(points))))
     points = whole.lat + 1j * wrap_longitude(whole.lon)
     chosen = chosen_places(points, at)
     places = tuple(
@@ -176,8 +175,7 @@ def _curvilinear(lat: xr.DataArray, lon: xr.DataArray) -> Space:
         if np.ptp(north, axis=1).max() < 1e-6 and np.ptp(east, axis=0).max() < 1e-6:
             north, east = north[:, 0], east[0]
             return Space(dims, _checked(north, east, spacing(north), spacing(east)))
-    grid, locator = by_position(lats, lons)
-    return Space((rows, columns), grid, locator)
+    return Space((rows, columns), *by_position(lats, lons))
 
 
 def _point(data: xr.Dataset, variable: xr.DataArray, at: tuple[float, float] | None) -> Space:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 
 import xarray as xr
 
@@ -24,14 +25,7 @@ from tiltmap.sources.glossary import (
 from tiltmap.sources.lazy import is_dask
 from tiltmap.sources.origin import origin_of, with_origin
 from tiltmap.sources.provider import RADIATION, UNKNOWN, WEATHER, Provider, providers
-from tiltmap.sources.sensors import (
-    ALOFT,
-    Sensor,
-    Weather,
-    choose_weather,
-    heights_of,
-    sensor_of,
-)
+from tiltmap.sources.sensors import ALOFT, Sensor, Weather, choose_weather, heights_of, sensor_of
 from tiltmap.sources.units import parse_unit
 from tiltmap.tabular.text import encoding_advice, pasteable, quoted
 from tiltmap.tabular.words import says, words
@@ -110,16 +104,18 @@ def find_weather(data: xr.Dataset, named: Mapping[str, str]) -> Weather:
     given = {q: name_of(v) for q, v in _given(data, asked).items()}
     stated = {name: q for q, name in (dict(origin_of(data).named) | given).items() if q in WEATHER}
     patterns = [pair for pair in _patterns(origin_of(data).provider, True) if pair[0] in WEATHER]
-    sensors: list[Sensor] = []
+    sensors = []
     for variable in _data(data, scalars=True):
         known = (q for q, pattern in patterns if pattern.fullmatch(name_of(variable).lower()))
         quantity = stated.get(name_of(variable)) or next(known, None)
         if sensor_of(name_of(variable), variable.attrs, (), quantity):
-            heights = vertical_coordinate(data, variable)[1]
-            sensors += filter(
-                None, [sensor_of(name_of(variable), variable.attrs, heights, quantity)]
-            )
-    return choose_weather(sensors, asked | given)
+            sensors.append(sensor_in(data, variable, quantity))
+    return choose_weather(filter(None, sensors), asked | given)
+
+
+def sensor_in(data: xr.Dataset, variable: xr.DataArray, quantity: str | None) -> Sensor | None:
+    heights = vertical_coordinate(data, variable)[1]
+    return sensor_of(name_of(variable), variable.attrs, heights, quantity)
 
 
 def vertical_coordinate(data: xr.Dataset, variable: xr.DataArray) -> tuple[str | None, list[float]]:
@@ -305,19 +301,14 @@ def _meaning(variable: xr.DataArray, provider: Provider, is_table: bool) -> tupl
     return None, 0
 
 
-_compiled: dict[tuple[tuple[str, str], ...], list[tuple[str, re.Pattern[str]]]] = {}
-
-
 def _patterns(provider: Provider, is_table: bool) -> list[tuple[str, re.Pattern[str]]]:
     """A table's columns are not ranked by the common names, so any rivals are asked about."""
-    pairs = (*provider.names.items(), *(() if is_table else _IN_ANY_GRID.items()))
-    if pairs not in _compiled:
-        _compiled[pairs] = [
-            (quantity, re.compile(pattern))
-            for quantity, names in pairs
-            for pattern in re.split(r"\|(?![^(]*\))", names)
-        ]
-    return _compiled[pairs]
+    return _compiled(*provider.names.items(), *(() if is_table else _IN_ANY_GRID.items()))
+
+
+@cache
+def _compiled(*pairs: tuple[str, str]) -> list[tuple[str, re.Pattern[str]]]:
+    return [(q, re.compile(one)) for q, names in pairs for one in re.split(r"\|(?![^(]*\))", names)]
 
 
 def _may_be_global(variable: xr.DataArray) -> bool:

@@ -6,20 +6,18 @@ Each then has the time coordinates of the radiation Dataset, beside its own.
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tiltmap.notes import Note
 from tiltmap.radiation import Steps
 from tiltmap.solar.top_of_atmosphere import Floats
 from tiltmap.sources.files import about
 from tiltmap.sources.interpret.decoding import physical
 from tiltmap.sources.interpret.intervals import find_intervals
 from tiltmap.sources.interpret.negatives import with_negatives_counted
-from tiltmap.sources.interpret.records import as_one, kind_of, reference_light, steps_at
+from tiltmap.sources.interpret.records import as_one, kind_of, steps_at
 from tiltmap.sources.interpret.sunshine import from_sunshine, with_sunshine_factor
 from tiltmap.sources.interpret.unit_sizes import settle_units
 from tiltmap.sources.interpret.weather import beside_radiation, in_usual_units
@@ -34,7 +32,6 @@ from tiltmap.sources.origin import (
 from tiltmap.sources.provider import LIGHT, WEATHER
 from tiltmap.sources.stamps import SECOND, select_steps
 from tiltmap.sources.units import flux_factor
-from tiltmap.tabular.text import quoted
 
 _BRIGHTEST_STEP, _BRIGHTEST_DAY = 2000.0, 1000.0
 """W/m², beyond which a number such as 9999 is a code."""
@@ -93,22 +90,12 @@ def _with_intervals_of(timed: xr.Dataset, other: xr.Dataset) -> xr.Dataset:
 
 def _with_factor(timed: xr.Dataset, units: str | None = None) -> xr.Dataset:
     """With `factor`: for each step, from the file's unit to ours. `units` may be settled."""
-    origin = origin_of(timed)
-    if origin.quantity == "sunshine":
+    if origin_of(timed).quantity == "sunshine":
         return with_sunshine_factor(timed)
     if "factor" in timed.variables:
         return timed
-    steps, notes = Steps.of(timed), list[Note]()
-    if units is None:
-        units, notes = settle_units(
-            origin.units,
-            quoted(origin.variable),
-            steps,
-            partial(reference_light, timed),
-            may_guess=origin.quantity == "ghi"
-            and not (origin.nameless or origin.settings.accumulated),
-            step_totals=origin.provider.step_totals,
-        )
+    steps = Steps.of(timed)
+    units, notes = settle_units(timed, steps) if units is None else (units, [])
     factor = xr.Variable("time", flux_factor(units, steps))
     return with_origin(with_coords(timed, {"factor": factor}), notes, units=units)
 

@@ -27,6 +27,7 @@ from tiltmap.sources.stamps import (
     Times,
     english_month,
     gaps_between,
+    month_index,
     refuse_step,
     typical_months,
 )
@@ -121,18 +122,11 @@ def read_time(data: xr.Dataset, time: xr.DataArray, *, use_bounds: bool) -> Time
     axis = _real_dates(dim, dates)
     if "climatology" in time.attrs or _is_placeholder_year(axis.stamps):
         return _as_climatology(axis)
-    bounds = _find_bounds(data, time)
-    if (
-        use_bounds
-        and bounds is not None
-        and not is_dask(bounds)
-        and bounds.shape == (*time.shape, 2)
-    ):
-        edges = bounds.to_numpy().reshape(-1, 2)
-        start, end = (_dates(edges[:, side], bounds, time) for side in (0, 1))
-        if start is not None and end is not None:
-            return _bounded(axis, start, end)
-    return axis
+    bounds = _find_bounds(data, time) if use_bounds else None
+    if bounds is None or is_dask(bounds) or bounds.shape != (*time.shape, 2):
+        return axis
+    start, end = (_dates(edge, bounds, time) for edge in bounds.to_numpy().reshape(-1, 2).T)
+    return axis if start is None or end is None else _bounded(axis, start, end)
 
 
 def _find_bounds(data: xr.Dataset, time: xr.DataArray) -> xr.DataArray | None:
@@ -238,13 +232,12 @@ def _bounded(axis: TimeAxis, start: NDArray[Any], end: NDArray[Any]) -> TimeAxis
         return replace(axis, assumptions=(*axis.assumptions, note))
     if length > MONTH + DAY:
         # Means of each month over many years have bounds that span the years.
-        if len(np.unique(axis.stamps.astype("datetime64[M]").astype(int) % 12)) == len(start) > 4:
+        if len(np.unique(month_index(axis.stamps))) == len(start) > 4:
             return _as_climatology(axis)
         refuse_step(length)
     if 25 * HOUR < length < 27 * DAY:
-        return replace(
-            _real_dates(axis.dim, start), label="start", step=length + HOUR - (length + HOUR) % DAY
-        )
+        whole_days = (length + HOUR) // DAY * DAY
+        return replace(_real_dates(axis.dim, start), label="start", step=whole_days)
     step = MONTH if length >= 27 * DAY else DAY if length >= 18 * HOUR else length
     return replace(_real_dates(axis.dim, start + (end - start) / 2), label="middle", step=step)
 
@@ -276,9 +269,8 @@ def _numbered(dim: str | None, values: NDArray[Any], time: xr.DataArray) -> Time
     """Months by name or number, days of the year, and dates written as YYYYMM[DD[HH]]."""
     numbers = _as_numbers(values, time)
     least, most = numbers.min(), numbers.max()
-    if str(time.name).lower() == "dayofyear" or (
-        len(numbers) in (365, 366) and least == 1 < most < 367
-    ):
+    is_a_year_of_days = len(numbers) in (365, 366) and least == 1 < most < 367
+    if is_a_year_of_days or str(time.name).lower() == "dayofyear":
         days = TYPICAL_YEAR.astype(TIME_DTYPE) + (numbers - 1).astype(int) * DAY
         return TimeAxis.of(dim, days, step=DAY, climatology=True).keep(numbers <= 365)
     if least == 0 and sorted(numbers) in (list(range(12)), list(range(13))):

@@ -2,18 +2,21 @@
 
 import re
 import shlex
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from tiltmap.errors import InputError
 from tiltmap.notes import Note
 from tiltmap.radiation import Steps
 from tiltmap.solar.sun import ephemeris
 from tiltmap.solar.top_of_atmosphere import Floats, step_toa, with_place_axis
-from tiltmap.sources.interpret.records import ReferenceLight
+from tiltmap.sources.interpret.records import ReferenceLight, reference_light
+from tiltmap.sources.origin import origin_of
 from tiltmap.sources.stamps import select_steps
 from tiltmap.sources.units import flux_factor, parse_unit
+from tiltmap.tabular.text import quoted
 
 _FEWEST_DAYS = 28
 """A shorter record may have no clear day in it, so its size tells no unit."""
@@ -29,45 +32,38 @@ _PEAK_MONTHLY_CLEARNESS = (0.27, 0.9)
 _WATTS_A_DAY = re.compile(r"(?i)(k?w)\W*m\W*2\W*(?:/|per )?\W*(?:d|day)\W*1?")
 
 
-def settle_units(
-    given: str | None,
-    name: str,
-    steps: Steps,
-    sample: Callable[[], ReferenceLight | None],
-    *,
-    may_guess: bool,
-    step_totals: bool,
-) -> tuple[str, list[Note]]:
-    """The unit in full, and what was assumed. `sample` is called only if the size must tell.
-
-    `step_totals` is whether a unit such as Wh/m2 is known to be the total of a whole step.
-    """
+def settle_units(timed: xr.Dataset, steps: Steps) -> tuple[str, list[Note]]:
+    """The unit in full, and what was assumed. Values are read only if their size must tell."""
+    origin, sample = origin_of(timed), partial(reference_light, timed)
+    given, name = origin.units, quoted(origin.variable)
     if given is None:
         days = len(np.unique(steps.middle.astype("datetime64[D]")))
         is_long = days * max(1, steps.length.max() / 24) >= _FEWEST_DAYS
-        return _guessed(name, steps, sample() if may_guess and is_long else None)
+        is_global = origin.quantity == "ghi" and not origin.nameless
+        may_guess = is_long and is_global and not origin.settings.accumulated
+        return _guessed(name, steps, sample() if may_guess else None)
+    said: dict[str, str] = {"name": name, "given": given}
     if (watts := _WATTS_A_DAY.fullmatch(given)) and steps.length.min() >= 24:
         # No unit at all, but often written for the mean flux or for the day's total.
         either = (f"{watts[1]}/m2", f"{watts[1]}h/m2/day")
         if len(fitting := _fitting(either, sample(), steps)) == 1:
-            said = {"name": name, "given": given, "units": fitting[0]}
+            said["units"] = fitting[0]
             note = Note("unit_by_size", "By its size, {name} in {given} is in {units}.", **said)
             return fitting[0], [note]
     unit = parse_unit(given)
     may_be_daily = unit is not None and unit.per == "step" and steps.length.max() > 24
-    if not may_be_daily or step_totals or (light := sample()) is None:
+    if not may_be_daily or origin.provider.step_totals or (light := sample()) is None:
         return given, []
     # Read as a daily mean, a month's total is many times what the sun can give.
     daily, steps = f"{given}/day", select_steps(steps, light.which)
     total = np.nansum(light.values * flux_factor(daily, steps)[:, None])
-    said = {"name": name, "given": given}
     if total > 2 * _toa(light, steps)[~np.isnan(light.values)].sum():
-        return given, [
-            Note("step_totals", "By its size, {name} in {given} is the total of each step.", **said)
-        ]
-    return daily, [
-        Note("day_totals", "By its size, {name} in {given} is the total of a mean day.", **said)
-    ]
+        note = Note(
+            "step_totals", "By its size, {name} in {given} is the total of each step.", **said
+        )
+        return given, [note]
+    note = Note("day_totals", "By its size, {name} in {given} is the total of a mean day.", **said)
+    return daily, [note]
 
 
 def _guessed(name: str, steps: Steps, light: ReferenceLight | None) -> tuple[str, list[Note]]:

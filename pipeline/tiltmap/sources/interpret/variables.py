@@ -29,6 +29,7 @@ from tiltmap.sources.interpret.quantities import (
     choose_variables,
     find_weather,
     look_alike,
+    sensor_in,
     vertical_coordinate,
 )
 from tiltmap.sources.interpret.regridding import regridded
@@ -36,7 +37,7 @@ from tiltmap.sources.interpret.time_axis import find_time, time_axis_of
 from tiltmap.sources.lazy import DIMS, as_slice, is_dask, oriented
 from tiltmap.sources.origin import Origin, dataset_of, origin_of, with_origin
 from tiltmap.sources.provider import LIGHT, RADIATION, WEATHER, Provider
-from tiltmap.sources.sensors import Sensor, Weather, sensor_of
+from tiltmap.sources.sensors import Sensor, Weather
 from tiltmap.sources.stamps import (
     DAY,
     MONTH,
@@ -80,10 +81,8 @@ def quantities_in(data: xr.Dataset) -> tuple[list[xr.Dataset], bool]:
 
 def only_quantity(data: xr.Dataset, quantity: str) -> list[xr.Dataset]:
     """Of a file that was given for one quantity, as with --albedo."""
-    variable, sensor = choose_only(data, quantity), None
-    if quantity in WEATHER:
-        heights = vertical_coordinate(data, variable)[1]
-        sensor = sensor_of(name_of(variable), variable.attrs, heights, quantity)
+    variable = choose_only(data, quantity)
+    sensor = sensor_in(data, variable, quantity) if quantity in WEATHER else None
     return _on_axes(data, quantity, variable, {}, sensor)
 
 
@@ -234,12 +233,9 @@ def _table_axes(data: xr.Dataset) -> tuple[Space, TimeAxis]:
     time, lat, lon = (data.variables[dim] for dim in TABLE_DIMS)
     sizes = lat.attrs["cell"], lon.attrs["cell"]
     ends = data.variables.get(f"{TABLE_DIMS[0]}_end")
-    return (
-        Space(TABLE_DIMS[1:], Grid(lat.values, lon.values, *sizes, origin.places)),
-        TimeAxis.of(
-            TABLE_DIMS[0], time.values, ends=None if ends is None else ends.values, **time.attrs
-        ),
-    )
+    said = time.attrs if ends is None else time.attrs | {"ends": ends.values}
+    grid = Grid(lat.values, lon.values, *sizes, origin.places)
+    return Space(TABLE_DIMS[1:], grid), TimeAxis.of(TABLE_DIMS[0], time.values, **said)
 
 
 def _is_series(data: xr.Dataset, variable: xr.DataArray) -> bool:
@@ -255,14 +251,12 @@ def _selections(
     selection = {dim: level.get(dim, 0) for dim in variable.dims if dim not in axes}
     for dim in selection:
         if variable.sizes[dim] != 1 and dim not in level and dim not in versions:
+            advice = "If they are members or levels, select one, and save or pass that."
+            if re.search("step|lead|forecast|hour", str(dim).lower()):
+                advice = "Each has its own time, so put them along one axis of time, and save that."
             raise InputError(
                 f"'{variable.name}' has {variable.sizes[dim]} values along '{dim}' for each time "
-                "and place. "
-                + (
-                    "Each has its own time, so put them along one axis of time, and save that."
-                    if re.search("step|lead|forecast|hour", str(dim).lower())
-                    else "If they are members or levels, select one, and save or pass that."
-                )
+                f"and place. {advice}"
             )
     for dim in versions.keys() & selection.keys():
         return [(selection | {dim: at}, not final) for at, final in enumerate(versions[dim])]
@@ -309,7 +303,7 @@ def _described(
         name, what = quoted(name_of(variable)), NOT_GLOBAL[kind][0]
         warnings.append(Note("not_global", "{name} is {what}.", name=name, what=what))
     assumed = _assumptions(origin, quantity, variable, space, units)
-    credit = global_text(data, "credit")
+    credit, accumulated = global_text(data, "credit"), origin.settings.accumulated
     return replace(
         origin,
         assumptions=(*origin.assumptions, *time.assumptions, *assumed),
@@ -326,9 +320,7 @@ def _described(
         usual_label=_usual_label(origin.provider, variable),
         step=time.step,
         hinted_step=_hinted_step(data, variable) if len(time.stamps) < 3 else None,
-        running=origin.running
-        if origin.settings.accumulated is None
-        else origin.settings.accumulated,
+        running=origin.running if accumulated is None else accumulated,
         climatology=time.climatology,
     )
 
@@ -344,11 +336,8 @@ def _assumptions(
             height=space.grid.height,
             width=space.grid.width,
         )
-    if (
-        units
-        and units == origin.provider.units
-        and not (origin.is_table or text(variable, "units"))
-    ):
+    is_stated = origin.is_table or text(variable, "units")
+    if units and units == origin.provider.units and not is_stated:
         yield Note(
             "unit_of_provider",
             "The files state no unit, so it is {source}'s: {units}.",
