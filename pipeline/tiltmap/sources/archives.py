@@ -5,8 +5,12 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
+
+from dask.base import tokenize
 
 from tiltmap.cache import cached_folder
 from tiltmap.errors import InputError, TiltmapError
@@ -38,7 +42,20 @@ def unpack(file: File, kind: Kind) -> Path:
         return cached_folder(file.token, lambda folder: _extract(file.found(), kind, folder))
 
 
-def member_of(file: File, kind: Kind, inner: str) -> Path:
+def member_of(file: File, kind: Kind, folder: Path, path: Path) -> File:
+    """One of the files in the folder that `unpack` gave."""
+    inner = path.relative_to(folder).as_posix()
+    return replace(
+        File.at(path),
+        name=f"{file.name}/{inner}" if path != folder else file.name,
+        token=tokenize(file.token, inner),
+        archive=file.given_as,
+        restore=partial(_restored, file, kind, inner),
+        asked_for=False,
+    )
+
+
+def _restored(file: File, kind: Kind, inner: str) -> Path:
     """For a worker whose cache is not the one that the archive was unpacked into."""
     return unpack(file, kind) / inner
 
@@ -80,21 +97,16 @@ def _members(file: File, kind: Kind) -> Iterator[Member]:
                 with archive.open(entry) as stream:
                     yield entry.filename, stream
     elif kind == "tar" or _inside_gzip(file) == "tar":
-        yield from _tar_members(file)
+        with tarfile.open(file.path) as tar:
+            for info in tar:
+                _refuse_large(file, info.offset_data + info.size, 0)
+                if info.isfile() and (content := tar.extractfile(info)):
+                    yield info.name, content
     else:
         name = file.path.name.removesuffix(".gz")
         known = Path(name).suffix.lower() in GRID_SUFFIXES
         with gzip.open(file.path) as unzipped:
             yield name if known else f"{name}.nc", unzipped
-
-
-def _tar_members(file: File) -> Iterator[Member]:
-    with tarfile.open(file.path) as archive:
-        for entry in archive:
-            _refuse_large(file, entry.offset_data + entry.size, 0)
-            stream: Any = archive.extractfile(entry) if entry.isfile() else None
-            if stream is not None:
-                yield entry.name, stream
 
 
 def _inside_gzip(file: File) -> Kind:

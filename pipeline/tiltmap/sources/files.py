@@ -108,16 +108,16 @@ class File:
         """What a result lists among its inputs."""
         return legible(str(self.archive or (self.name if is_url(self.name) else self.path)))
 
+    def head(self) -> bytes:
+        remote = self.remote
+        with explained(self.name), Reader(remote) if remote else self.path.open("rb") as stream:
+            return bytes(stream.read(HEAD_BYTES) or b"")
+
     def kind(self) -> Kind:
         """By the first bytes, as downloads are often saved under the wrong suffix."""
         if self.path.name in _ZARR_MARKERS if self.remote else self.path.is_dir():
             return "zarr"
-        with (
-            explained(self.name),
-            Reader(self.remote) if self.remote else self.path.open("rb") as stream,
-        ):
-            head = stream.read(HEAD_BYTES)
-        if not head:
+        if not (head := self.head()):
             raise InputError(f"{self.name} is empty. Download or copy it again.")
         kind = kind_of(head)
         for signature, reason in _NOT_READ.items():

@@ -7,10 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-
-from dask.base import tokenize
 
 from tiltmap.errors import InputError
 from tiltmap.remote import is_url
@@ -37,9 +35,8 @@ def find_files(sources: Iterable[str | os.PathLike[str]]) -> list[tuple[File, Ki
 
 
 def _expand(text: str) -> Iterator[File]:
-    addresses = (
-        [] if os.path.lexists(text) else [u for find in defined("stores") for u in find(text)]
-    )
+    finders = () if os.path.lexists(text) else defined("stores")
+    addresses = [url for find in finders for url in find(text)]
     if addresses or is_url(text):
         first, *beside = addresses or [text]
         yield File.at_url(first)
@@ -117,9 +114,8 @@ def _walk(top: Path) -> Iterator[Path]:
 
 def _is_bare_result(folder: Path) -> bool:
     """A copy of a result that has lost its manifest, so that none of its files can be told."""
-    return os.path.lexists(folder / RESULT_FILES["netcdf"]) and not os.path.lexists(
-        folder / MANIFEST
-    )
+    result, manifest = folder / RESULT_FILES["netcdf"], folder / MANIFEST
+    return os.path.lexists(result) and not os.path.lexists(manifest)
 
 
 def _opened_up(file: File, depth: int = 0) -> Iterator[tuple[File, Kind]]:
@@ -133,13 +129,4 @@ def _opened_up(file: File, depth: int = 0) -> Iterator[tuple[File, Kind]]:
     else:
         folder = unpack(file, kind)
         for path in _data_in(folder, file.name):
-            inner = path.relative_to(folder).as_posix()
-            member = replace(
-                File.at(path),
-                name=f"{file.name}/{inner}" if path != folder else file.name,
-                token=tokenize(file.token, inner),
-                archive=file.given_as,
-                restore=partial(member_of, file, kind, inner),
-                asked_for=False,
-            )
-            yield from _opened_up(member, depth + 1)
+            yield from _opened_up(member_of(file, kind, folder, path), depth + 1)

@@ -48,11 +48,11 @@ tropopause depth lapse degree_days لوح ألواح خلية خلايا وحد�
 """
 _SURFACE = "surface sfc ground land سطح"
 _WIND = "wind winds vent viento vento rüzgar* ветра ветер رياح ريح باد wnd"
-_SPEED = """
-speed spd velocity vel vitesse velocidad* velocità geschw* snelheid hız* скорость سرعة سرعت
-ws wspd wspeed wvel si ff sfcwind
-"""
 _SPEED_CODES = "ws wspd wspeed wvel si ff sfcwind"
+_SPEED = f"""
+speed spd velocity vel vitesse velocidad* velocità geschw* snelheid hız* скорость سرعة سرعت
+{_SPEED_CODES}
+"""
 _NOT_WIND = """
 gust* rafale* ráfaga* racha* rajada* raffica böe* *böen порыв* هبات هبة hub nacelle turbine rotor
 nabe* buje moyeu neutral friction shear vertical upward
@@ -94,24 +94,13 @@ _LONGEST_NAME = 200
 _GRIB_HEIGHT = "heightAboveGround"
 
 
-class WeatherName(NamedTuple):
-    quantity: str
-    """`temp_air`, `wind_speed`, `wind_east` or `wind_north`."""
-    clarity: int
-    height: float | None
-    units: str | None
-
-    @property
-    def is_usable(self) -> bool:
-        return self.clarity <= _PLAIN
-
-
 @dataclass(frozen=True)
 class Sensor:
     """A variable of temperature or wind, at one height."""
 
     name: str
     quantity: str
+    """`temp_air`, `wind_speed`, `wind_east` or `wind_north`."""
     clarity: int
     height: float | None
     """Metres above the ground, ALOFT, or None where nothing says."""
@@ -120,12 +109,16 @@ class Sensor:
     """Its position along the variable's vertical dimension, if it has one."""
 
     @property
+    def is_usable(self) -> bool:
+        return self.clarity <= _PLAIN
+
+    @property
     def rank(self) -> tuple[float, ...]:
         """The lowest is the best, whichever files they are in."""
         if self.quantity == "temp_air":
             return self.clarity, abs((self.height or _PANEL_HEIGHT) - _PANEL_HEIGHT)
         distance = abs((self.height or WIND_HEIGHT) - _PANEL_HEIGHT)
-        return self.clarity > _PLAIN, distance, self.quantity != "wind_speed", self.clarity
+        return not self.is_usable, distance, self.quantity != "wind_speed", self.clarity
 
 
 class Weather(NamedTuple):
@@ -151,10 +144,8 @@ def sensor_of(
         return None
     quantity = known or min(said, key=lambda one: one.clarity).quantity
     levels = [*map(_height_in, texts), *(one.height for one in said)]
-    height, level = (
-        next((h for h in (*levels, *_noted_heights(attrs)) if h is not None), None),
-        None,
-    )
+    height = next((h for h in (*levels, *_noted_heights(attrs)) if h is not None), None)
+    level = None
     if len(heights) > 1 or (len(heights) and height is None):
         level = int(np.argmin(np.abs(np.asarray(heights) - _PANEL_HEIGHT)))
         height = float(heights[level])
@@ -229,16 +220,15 @@ def choose_weather(sensors: Iterable[Sensor], named: Mapping[str, str]) -> Weath
             weather.refusals[best.quantity] = _refusal(quantity, rivals)
     wind = weather.sensors.get("wind_speed") or weather.sensors.get("wind_east")
     if wind and wind.height and WIND_HEIGHT < wind.height < ALOFT:
-        weather.assumptions.append(
-            Note(
-                "wind_brought_down",
-                "The wind of {name} is at {height:g} m. It is brought down to {usual:g} m by the "
-                "one-seventh power law.",
-                name=pasteable(wind.name),
-                height=round(wind.height, 1),
-                usual=WIND_HEIGHT,
-            )
+        note = Note(
+            "wind_brought_down",
+            "The wind of {name} is at {height:g} m. It is brought down to {usual:g} m by the "
+            "one-seventh power law.",
+            name=pasteable(wind.name),
+            height=round(wind.height, 1),
+            usual=WIND_HEIGHT,
         )
+        weather.assumptions.append(note)
     return weather
 
 
@@ -277,7 +267,7 @@ def _passed_over(quantity: str, sensors: list[Sensor]) -> Note:
 
 
 @lru_cache(maxsize=4096)
-def read_weather_name(name: str, stated: str | None = None) -> WeatherName | None:
+def read_weather_name(name: str, stated: str | None = None) -> Sensor | None:
     """What a name says of a temperature or a wind. `stated` is the unit, if it is given apart."""
     if len(name) > _LONGEST_NAME:
         return None
@@ -299,9 +289,9 @@ def read_weather_name(name: str, stated: str | None = None) -> WeatherName | Non
     if says(text, _TEMPERATURE) or is_t:
         clarity = _of_temperature(" ".join(said[1:]) if is_t else text, height)
         is_in_other_unit = clarity == _DOUBTFUL and unit and not in_degrees
-        return None if is_in_other_unit else WeatherName("temp_air", clarity, height, units)
+        return None if is_in_other_unit else Sensor(name, "temp_air", clarity, height, units)
     if in_degrees and code.startswith("t") and says(text[1:], _NOT_AIR):
-        return WeatherName("temp_air", _OTHER, height, units)
+        return Sensor(name, "temp_air", _OTHER, height, units)
     # Beside a code, 2 is a height. Beside words it numbers a sensor.
     if height is None and (10 <= number < 200 or (number == 2 and len(code) <= 4)):
         height = float(number)
@@ -311,7 +301,7 @@ def read_weather_name(name: str, stated: str | None = None) -> WeatherName | Non
     unknown = without(text, " ".join((_WIND, _SPEED, _SURFACE, _NEUTRAL, *_COMPONENTS.values())))
     clarity = _CLEAR if height else _PLAIN
     clarity = _OTHER if says(text, _NOT_WIND) else _DOUBTFUL if unknown else clarity
-    return WeatherName(quantity, clarity, height, units)
+    return Sensor(name, quantity, clarity, height, units)
 
 
 def _of_temperature(text: str, height: float | None) -> int:

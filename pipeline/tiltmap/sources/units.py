@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
-from tiltmap.sources.stamps import ONE_MONTH
+from tiltmap.sources.stamps import month_steps
 from tiltmap.tabular.numbers import split_factor
 from tiltmap.tabular.words import plain_digits
 
@@ -130,9 +130,7 @@ def flux_factor(text: str, steps: Steps) -> NDArray[np.float64]:
     if unit.per == "second":
         return np.full(len(steps.start), unit.joules)
     if unit.per == "month":
-        months = steps.year_month
-        days = (months + ONE_MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")
-        return unit.joules / (days / np.timedelta64(1, "s"))
+        return unit.joules / (month_steps(steps.year_month).length * 3600)
     if steps.instant:
         raise InputError(
             f"'{text}' is a total over a step, which an instant cannot have. "

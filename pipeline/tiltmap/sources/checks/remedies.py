@@ -72,12 +72,8 @@ def likely_units(sample: Sample, read: ReadConventions) -> Remedy | None:
         near = large or usual is None or miss < _NEAR_CLIMATE
         # Units by the square centimetre are alike in size, and rare where no such is named.
         rare = unit.startswith(("mWh", "cal")) and not _by_centimetre(read.unit)
-        if (
-            0.25 <= sample.clearness * change <= 0.82
-            and abs(change - 1) > 0.01
-            and near
-            and not rare
-        ):
+        is_ordinary = 0.25 <= sample.clearness * change <= 0.82
+        if is_ordinary and abs(change - 1) > 0.01 and near and not rare:
             # Watts are often written for the watt-hours of a day.
             kin = abs(24 * change - 1) < 0.01
             fitting.setdefault(round(float(np.log(change)), 3), (-np.inf if kin else miss, unit))

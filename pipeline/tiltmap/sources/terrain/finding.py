@@ -11,14 +11,11 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from dask.base import tokenize
-
 from tiltmap.cache import cache_folder
 from tiltmap.errors import InputError
 from tiltmap.remote import is_url, without_secrets
 from tiltmap.sources.archives import member_of, unpack
 from tiltmap.sources.files import File, kind_of
-from tiltmap.sources.terrain.formats import head_of
 
 MAX_DEM_FILES = 5_000
 _RASTERS = {".tif", ".tiff", ".hgt", ".nc", ".nc4", ".asc", ".img", ".bil", ".dt1", ".dt2", ".dem"}
@@ -79,7 +76,7 @@ def _rasters_in(folder: Path) -> list[Path]:
 
 
 def _unpacked(file: File, depth: int = 0) -> Iterator[File]:
-    kind = kind_of(head_of(file))
+    kind = kind_of(file.head())
     # A tile's first height can look like the start of a gzip stream.
     if (
         kind not in ("zip", "gzip", "tar")
@@ -90,21 +87,14 @@ def _unpacked(file: File, depth: int = 0) -> Iterator[File]:
         return
     folder = unpack(file, kind)
     for path in _rasters_in(folder):
-        inner = path.relative_to(folder).as_posix()
-        name = file.name if kind == "gzip" else f"{file.name}/{inner}"
-        member = replace(File.at(path), name=name, token=tokenize(file.token, inner))
-        restore = partial(member_of, file, kind, inner)
-        yield from _unpacked(replace(member, archive=file.given_as, restore=restore), depth + 1)
+        inner = member_of(file, kind, folder, path)
+        yield from _unpacked(replace(inner, name=file.name) if kind == "gzip" else inner, depth + 1)
 
 
 def _named_for_gdal(file: File) -> File:
     """GDAL places an SRTM tile by its exact name, which a browser or gzip may have added to."""
     corner = _HGT_NAME.search(file.path.name)
-    if (
-        not corner
-        or re.fullmatch(r"\w{7}\.hgt", file.path.name)
-        or kind_of(head_of(file)) != "table"
-    ):
+    if not corner or re.fullmatch(r"\w{7}\.hgt", file.path.name) or kind_of(file.head()) != "table":
         return file
     restore = partial(_link, file, f"{corner[1]}{corner[2]}.hgt")
     return replace(file, path=restore(), restore=restore)
@@ -119,7 +109,7 @@ def _link(file: File, name: str) -> Path:
 
 
 def _behind(file: File, depth: int = 0) -> Iterator[File]:
-    if b"<VRTDataset" not in head_of(file):
+    if b"<VRTDataset" not in file.head():
         return
     if depth == _DEEPEST:
         raise InputError(f"{file.name} is a VRT inside too many others, or inside itself.")

@@ -20,7 +20,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from tiltmap.errors import InputError
 from tiltmap.remote import Reader
-from tiltmap.sources.files import HEAD_BYTES, File, explained, kind_of
+from tiltmap.sources.files import File, explained, kind_of
 from tiltmap.sources.formats.geotiff import read_bands
 from tiltmap.sources.formats.netcdf import NETCDF_LOCK
 
@@ -52,14 +52,9 @@ class Raster:
     is_bytes: bool
 
 
-def head_of(file: File) -> bytes:
-    with explained(file.name), Reader(file.remote) if file.remote else file.path.open("rb") as data:
-        return bytes(data.read(HEAD_BYTES) or b"")
-
-
 def open_raster(file: File, variable: str | None) -> Raster:
     """`variable` is the grid to take from a NetCDF file. Raises InputError for any other thing."""
-    if not (head := head_of(file)):
+    if not (head := file.head()):
         raise InputError(f"{file.name} is empty. Download or copy it again.")
     if kind_of(head) == "netcdf":
         with explained(file.name, RuntimeError, UnicodeError), _netcdf(file) as data:

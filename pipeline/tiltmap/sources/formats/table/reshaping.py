@@ -8,7 +8,7 @@ import numpy as np
 from tiltmap.sources.formats.table.notes import notes_text
 from tiltmap.sources.formats.table.time_columns import month_of, role_of, time_roles
 from tiltmap.sources.glossary import not_global, read_name, units_in
-from tiltmap.sources.stamps import ONE_MONTH
+from tiltmap.sources.stamps import month_steps
 from tiltmap.tabular import Table, key
 from tiltmap.tabular.cells import TEXT, distinct
 from tiltmap.tabular.limits import check_shape
@@ -136,7 +136,7 @@ def _real_days(table: Table) -> Table:
     months = np.array([month_of(cell) or 1 for cell in table.column(roles["month"])])
     years = np.nan_to_num(table.numbers(roles["year"])) if "year" in roles else 2001
     first = ((years - 1970) * 12 + months - 1).astype(int).astype("datetime64[M]")
-    lengths = ((first + ONE_MONTH).astype("datetime64[D]") - first).astype(int)
+    lengths = month_steps(first).length / 24
     return table.where(~(table.numbers(roles["day"]) > lengths))
 
 
