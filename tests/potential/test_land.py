@@ -1,9 +1,12 @@
 """Usable land, against an overlay of the whole region in a local equal-area projection."""
 
 import shutil
+import subprocess
+import sys
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -12,6 +15,7 @@ from rasterio.transform import from_origin
 
 import tiltmap
 from support.file_server import serving
+from support.running import PATIENCE, assert_same_values
 from tiltmap import InputError, TiltmapWarning
 from tiltmap.geography.provinces import provinces_by_country
 from tiltmap.geography.zones import read_zones
@@ -292,6 +296,52 @@ def test_a_run_in_tiles_picks_only_ground_in_its_zones(tmp_path, cli):
     assert run.status == 0
     with xr.open_dataset(tmp_path / "out" / "tiltmap.nc") as stored:
         assert zone_totals(stored.load()).selected_km2.item() == km2(projected(zone))
+
+
+KILLED_AFTER_A_TILE = """
+import os
+from tiltmap.cli.start import main
+from tiltmap.running.tiles import TileStore
+
+save = TileStore.save
+TileStore.save = lambda *given: (save(*given), os._exit(9))
+main()
+"""
+
+
+def test_a_killed_run_resumes_on_a_cluster(tmp_path, cli):
+    """The strip is two tiles wide, and the fields and the cover lie in both."""
+    fields = [shapely.box(west, 20.1, west + 1.1, 20.4) for west in range(0, 55, 5)]
+    saved(tmp_path / "fields.gpkg", fields, 4326)
+    cover = np.resize(np.uint8([10, 40, 20]), (3, 220))
+    raster(tmp_path / "cover.tif", cover, from_origin(0, 20.6, 0.25, 0.2), 4326)
+    (config := tmp_path / "plan.toml").write_text(
+        "bbox = [0, 20, 55, 20.5]\nsky = 'all_sky'\nformats = ['netcdf']\ntarget_mw = 5e5\n"
+        "[[exclude]]\npath = 'fields.gpkg'\nbuffer = 900\n"
+        "[[exclude]]\npath = 'cover.tif'\nvalues = 40\n"
+    )
+    whole, resumed = (["run", "--config", config, "--out", tmp_path / out] for out in "ab")
+    assert cli(*whole).status == 0
+    killed = [sys.executable, "-c", KILLED_AFTER_A_TILE, *resumed, "--workers", "1"]
+    assert subprocess.run(killed, capture_output=True, timeout=PATIENCE).returncode == 9
+    config.write_text(config.read_text() + "[cluster]\nkind = 'local'\ncores = 1\n")
+    outcome = cli(*resumed)
+    assert (outcome.status, "Resuming: 1 of 2" in outcome.err) == (0, True)
+    assert "Workers: 1" in outcome.err
+    expected = xr.load_dataset(tmp_path / "a" / "tiltmap.nc")
+    assert (expected.excluded_share[-2:, :, -20:].max(["lat", "lon"]) > 0.1).all()
+    assert_same_values(tmp_path / "b", expected)
+
+
+def test_the_tables_of_provinces_add_up_to_that_of_the_country(tmp_path, cli):
+    options = "--country Jordan --target-mw 1000 --sky all_sky --formats csv"
+    assert cli("run", *options.split(), "--out", tmp_path).status == 0
+    parts, whole = (
+        pd.read_csv(tmp_path / "tables" / f"{kind}.csv")[["usable_km2", "selected_mw"]].sum()
+        for kind in ("provinces", "countries")
+    )
+    np.testing.assert_allclose(parts, whole, rtol=1e-5)
+    assert whole["selected_mw"] == pytest.approx(1000, abs=0.01)
 
 
 def test_a_config_s_tables(tmp_path):

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 import shapely
 
-from tiltmap.geography.countries import Bounds, areas_within, clip_lines
+from tiltmap.geography.countries import Bounds, areas_within, clip_lines, find_country
 from tiltmap.geography.data_files import load_layer
 from tiltmap.geography.shapes import Area
 from tiltmap.notes import Note
@@ -36,6 +37,13 @@ def provinces_by_country(bounds: Bounds, only: str | None = None) -> dict[str, t
         for country, areas in _near(bounds, only).items()
     }
     return {country: areas for country, areas in found.items() if areas}
+
+
+@cache
+def country_outline(name: str) -> shapely.Geometry:
+    """That of its provinces together, so that their totals add up to its own."""
+    provinces = _near((-180, -90, 180, 90), name).get(name) or [find_country(name)]
+    return shapely.union_all([area.geometry for area in provinces])
 
 
 def joined_for_totals(areas: Iterable[Area]) -> tuple[Area, ...]:

@@ -18,10 +18,11 @@ from rasterio.features import rasterize
 from scipy import sparse
 
 from tiltmap.errors import InputError
+from tiltmap.geography.provinces import country_outline
 from tiltmap.grid import Box
 from tiltmap.potential.cells import Cells, Geometries, Shares, northing
 from tiltmap.potential.masks import DRIVERS, RASTER_LOCK, Classes, Mask, Masks, Pixels, Slopes
-from tiltmap.potential.shapes import Shapes, built_in, country_outline, read_shapes
+from tiltmap.potential.shapes import Shapes, built_in, read_shapes
 from tiltmap.remote import without_secrets
 from tiltmap.settings.potential import PotentialSettings
 from tiltmap.settings.reading import ReadSettings
@@ -79,7 +80,7 @@ class Land:
             masks.append(slopes := Slopes(open_dem(reading), settings.max_slope))
             tokens.append((slopes.dem.token, [], str(settings.max_slope)))
         country = attrs.get("country")
-        outlines = [country_outline(country, box) if country else None, outline]
+        outlines = [country_outline(country) if country else None, outline]
         own = np.min([one.pixel for one in masks] or [(1, 1)], axis=0)
         sides = np.array([box.north - box.south, box.east - box.west])
         return cls(

@@ -10,8 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
-from tiltmap.geography.countries import find_country, load_countries
-from tiltmap.geography.provinces import provinces_by_country
+from tiltmap.geography.countries import load_countries
 from tiltmap.geography.towns import DISTRICT, town_numbers
 from tiltmap.geography.water import lakes_within
 from tiltmap.grid import TURNS, Box
@@ -111,12 +110,6 @@ def built_in(box: Box) -> list[Shapes]:
         Shapes.of("lakes", lakes),
         Shapes.of("built_up", shapely.points(lon, lat), radii).near(box),
     ]
-
-
-def country_outline(name: str, box: Box) -> shapely.Geometry:
-    """That of its provinces together, so that their totals add up to its own."""
-    provinces = provinces_by_country(box, name).get(name) or [find_country(name)]
-    return shapely.union_all([area.geometry for area in provinces])
 
 
 def read_shapes(exclusion: Exclusion, path: Path, name: str, box: Box) -> Shapes:

@@ -8,7 +8,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tiltmap.geography.countries import BORDERS_CREDIT, clip, find_country, load_countries
-from tiltmap.geography.provinces import JOINED_NOTE, OUTLINE_FAULTS, joined_for_totals
+from tiltmap.geography.provinces import (
+    JOINED_NOTE,
+    OUTLINE_FAULTS,
+    country_outline,
+    joined_for_totals,
+)
 from tiltmap.geography.shapes import Area, Overlays
 from tiltmap.geography.towns import TOWNS_CREDIT
 from tiltmap.grid import Grid, Site, wrap_longitude
@@ -279,7 +284,8 @@ def about(
 
 def _countries(result: xr.Dataset, grid: Grid) -> list[Area]:
     if name := result.attrs.get("country"):
-        return [find_country(name)]
+        area = find_country(name)
+        return [area._replace(geometry=country_outline(name)) if "capacity" in result else area]
     return [one for one in load_countries() if not clip(one.geometry, grid.bounds).is_empty]
 
 
