@@ -8,6 +8,7 @@ from scripts.update_catalogues import messages_in_use, update
 import tiltmap
 from support.figures import draw, english_in
 from support.results import make_result
+from support.small_grids import grid
 from tiltmap.errors import InputError
 from tiltmap.notes import Note, note_attrs, notes_in
 from tiltmap.vocabulary import VARIABLES
@@ -38,6 +39,16 @@ def test_a_new_catalogue_starts_with_every_message_untranslated(tmp_path):
 def test_translations_keep_their_placeholders(code):
     for message, translation in load_language(code).messages.items():
         assert placeholders(translation) == placeholders(message), message
+
+
+@pytest.mark.filterwarnings("ignore:Left out")
+def test_a_file_that_is_left_out_is_told_of_in_arabic(tmp_path):
+    grid(220).to_netcdf(tmp_path / "1.nc")
+    (tmp_path / "2.txt").write_text("Downloaded on Monday.")
+    attrs = tiltmap.open_radiation(tmp_path).attrs
+    with using("ar"):
+        (line,) = (line for line in labels.attribute_lines(attrs, "warnings") if "2.txt" in line)
+    assert english_in(line.replace(str(tmp_path), "")) == {"txt"}
 
 
 @pytest.mark.parametrize("code", TRANSLATED)

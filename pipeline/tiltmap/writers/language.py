@@ -89,7 +89,14 @@ def _(message: str, /, **values: object) -> str:
 
 def worded(note: str) -> str:
     """A Note in the language in use. Other text stays as it is."""
-    return note.worded(_) if isinstance(note, Note) else note
+
+    def translated(message: str) -> str:
+        # That reason is an error's sentence, and errors are in English only.
+        if message == "Left out: {file}: {reason}." and in_use() is not ENGLISH:
+            return _("Left out: {file}, which holds no radiation that can be used.")
+        return _(message)
+
+    return note.worded(translated) if isinstance(note, Note) else note
 
 
 def N_(message: str) -> str:
