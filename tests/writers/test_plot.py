@@ -11,9 +11,10 @@ from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 from support.results import make_result
-from tiltmap import InputError, plot
+from tiltmap import InputError, plot, write
 from tiltmap.writers.figures.backdrop import SEA
 
 
@@ -113,3 +114,12 @@ def test_a_season_is_chosen_from_the_result(result):
 def test_one_variable_with_no_sky_is_enough(result):
     ax = plot(result[["ghi"]].sel(month=2), "ghi", ax=axes_in(ccrs.Mercator()))
     assert ax.get_title().endswith("February")
+
+
+def test_the_bundled_font_is_used_and_is_not_left_among_matplotlib_s(tmp_path):
+    result = make_result()
+    write(result, tmp_path, formats="pdf")
+    plot(result).figure.savefig(tmp_path / "map.pdf")
+    for name in ("brief.pdf", "map.pdf"):
+        assert b"TiltmapSans" in (tmp_path / name).read_bytes()
+    assert "Tiltmap Sans" not in fontManager.get_font_names()

@@ -25,7 +25,7 @@ from tiltmap.writers.figures.drawing import Drawing, Pen
 from tiltmap.writers.figures.legend import Legend
 from tiltmap.writers.figures.panel import Panel, draw_panel, printed_palette
 from tiltmap.writers.figures.sheets import MapSeries
-from tiltmap.writers.figures.style import INK, MUTED
+from tiltmap.writers.figures.style import INK, MUTED, bundled_font
 from tiltmap.writers.figures.text import Font
 from tiltmap.writers.figures.view import View
 from tiltmap.writers.figures.writer import drawable, shade_of
@@ -162,7 +162,8 @@ class _MapOnAxes:
         basemap = _seen(self.basemap, self.ax.projection, tuple(self.ax.viewLim.extents))
         backdrop = backdrop_of(basemap, tuple(self.ax.bbox.size / pen.dots))
         edge = TransformedPath(self.ax.patch.get_path(), self.ax.patch.get_transform())
-        draw_panel(self.panel, backdrop, self.shade).draw(pen._replace(clip_path=edge))
+        with bundled_font():
+            draw_panel(self.panel, backdrop, self.shade).draw(pen._replace(clip_path=edge))
 
 
 @lru_cache(maxsize=8)

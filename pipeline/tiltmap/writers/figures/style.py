@@ -24,10 +24,22 @@ _FALLBACK_FONTS = (
 @cache
 def font_families() -> list[str]:
     """The bundled typeface, then those installed that have letters which it lacks."""
-    for path in FONT_FILES.values():
-        fontManager.addfont(path)
     installed = set(fontManager.get_font_names())
     return [FONT_FAMILY, *(font for font in _FALLBACK_FONTS if font in installed)]
+
+
+@contextmanager
+def bundled_font() -> Iterator[None]:
+    """Matplotlib falls back only among fonts that it lists, so ours is listed for this long."""
+    count = len(fontManager.ttflist)
+    for path in FONT_FILES.values():
+        fontManager.addfont(path)
+    ours = fontManager.ttflist[count:]
+    try:
+        yield
+    finally:
+        for entry in ours:
+            fontManager.ttflist.remove(entry)
 
 
 @contextmanager
@@ -53,7 +65,7 @@ def report_style() -> Iterator[None]:
     }
     for axis in ("xtick", "ytick"):
         settings |= {f"{axis}.color": MUTED, f"{axis}.major.width": 0.5, f"{axis}.major.size": 2}
-    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+    with bundled_font(), matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         # A letter that no font has is drawn as a box, which needs no warning for each use.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield

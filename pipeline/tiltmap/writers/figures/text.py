@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
 from tiltmap.writers.figures.style import font_families
-from tiltmap.writers.language import in_use
+from tiltmap.writers.language import FONT_FILES, in_use
 
 POINTS = 72
 """In an inch."""
@@ -77,9 +77,8 @@ def font_properties(font: Font) -> FontProperties:
 @cache
 def _font_files(bold: bool) -> tuple[str, ...]:
     weight = "bold" if bold else "normal"
-    return tuple(
-        findfont(FontProperties(family=[family], weight=weight)) for family in font_families()
-    )
+    others = (FontProperties(family=[family], weight=weight) for family in font_families()[1:])
+    return str(FONT_FILES[weight]), *map(findfont, others)
 
 
 def _face(bold: bool) -> FT2Font:
