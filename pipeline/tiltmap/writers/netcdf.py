@@ -3,11 +3,12 @@
 from contextlib import closing
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import pyproj
 import xarray as xr
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+from xarray.backends import NetCDF4DataStore
 
 from tiltmap._version import __version__
 from tiltmap.geography.shapes import Overlays
@@ -71,11 +72,10 @@ def save_netcdf(data: xr.Dataset, path: Path, title: str) -> None:
     try:
         # This defines every variable, and writes those that are not lazy. The library is not
         # thread-safe, and xarray would define them outside its lock while another thread reads.
-        with (
-            NETCDF4_PYTHON_LOCK,
-            closing(xr.backends.NetCDF4DataStore.open(path, "w", lock=False)) as store,
-        ):
-            described.dump_to_store(store, encoding=encoding)
+        with closing(NetCDF4DataStore.open(path, "w")) as store:
+            unlocked = NetCDF4DataStore(store.ds, mode="w", lock=False)
+            with store.lock:
+                described.dump_to_store(unlocked, encoding=encoding)
         lazy = {str(name): values.data for name, values in described.items() if values.chunks}
         fill_variables(path, lazy)
     except RuntimeError as error:
@@ -88,7 +88,8 @@ def _in_equal_tiles(data: xr.Dataset) -> xr.Dataset:
     names = [name for name, values in data.items() if _is_map(values) and values.dtype.kind == "f"]
     tiles = next((data[name].chunksizes for name in names if data[name].chunks), {})
     size = {axis: max(tiles.get(axis, [_CHUNK_SIDE])) for axis in ("lat", "lon")}
-    maps = {name: data[name].variable.chunk(size) for name in names}
+    # A name spares Dask a hash of every value.
+    maps = {name: data[name].variable.chunk(size, name=uuid4().hex) for name in names}
     rest = data.drop_vars(names).compute().variables
     return data.assign({name: maps.get(name, rest.get(name)) for name in data})
 
