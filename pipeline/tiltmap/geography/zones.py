@@ -132,9 +132,15 @@ def _areas(shapes: GeoSeries, path: Path) -> list[BaseGeometry]:
     """Each feature's area in WGS 84; empty where it has none."""
     projected = _has_crs(shapes) and not shapes.crs.is_geographic
     shapes = in_degrees(shapes.fillna(shapely.Polygon()), path)
-    if not projected and any(_crosses_antimeridian(ring, False) for ring in _rings(shapes.array)):
+    areas = np.array(shapes.array, dtype=object)
+    west, _south, east, _north = shapely.bounds(areas).T
+    wide = east - west > _JUMP
+    if not projected and any(_crosses_antimeridian(ring, False) for ring in _rings(areas[wide])):
         _warn(f"{path}: an outline that jumps round the globe is taken the short way, across 180°.")
-    return [_valid_area(shape, projected) for shape in shapes]
+    sound = shapes.geom_type.isin(["Polygon", "MultiPolygon"]).values & shapely.is_valid(areas)
+    faulty = wide | ~sound | ~(np.maximum(-west, east) <= 180)
+    areas[faulty] = [_valid_area(shape, projected) for shape in areas[faulty]]
+    return list(areas)
 
 
 def _has_crs(shapes: GeoSeries) -> bool:

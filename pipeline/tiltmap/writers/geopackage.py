@@ -12,12 +12,11 @@ import shapely
 import xarray as xr
 from contourpy import contour_generator
 from pyogrio.errors import DataLayerError, DataSourceError
-from shapely.affinity import translate
 
-from tiltmap.geography.countries import BORDERS_CREDIT, find_country
+from tiltmap.geography.countries import BORDERS_CREDIT, clip_lines, find_country
 from tiltmap.geography.shapes import Overlays
 from tiltmap.geography.towns import TOWNS_CREDIT
-from tiltmap.grid import TURNS, Grid, turns_east_of
+from tiltmap.grid import Grid, turns_east_of
 from tiltmap.settings.writing import WriteSettings
 from tiltmap.vocabulary import RESULT_FILES
 from tiltmap.writers.colours import scale_for
@@ -27,7 +26,7 @@ from tiltmap.writers.figures.facing import as_mapped, is_tilt, main_azimuth
 from tiltmap.writers.labels import direction_label, primary_sky
 from tiltmap.writers.layers import BY_CELL
 from tiltmap.writers.measures import YEAR_DAYS, periods_of
-from tiltmap.writers.tables import header_and_rows
+from tiltmap.writers.tables import fields_of
 from tiltmap.writers.yearly_sums import with_yearly_sums
 from tiltmap.writers.zonal_tables import ZonalTable, zonal_tables
 
@@ -74,14 +73,18 @@ def write_geopackage(
 def _table_layer(table: ZonalTable, sky: str) -> gpd.GeoDataFrame:
     """The fields of the year's CSV, then each month's tilt and the way that it faces."""
     year, *periods = periods_of(table.means)
-    header, rows = header_and_rows(table, sky, [year])
-    fields = pd.DataFrame(rows, columns=header)
-    for month in (period for period in periods if period.span == "month"):
-        header, rows = header_and_rows(table, sky, [month])
-        monthly = pd.DataFrame(rows, columns=header)[list(_MONTHLY_FIELDS)]
-        monthly = monthly.add_suffix(f"_{month.months[0]:02}")
-        given = {name: f"{name}_given" for name in fields if name.casefold() in monthly}
-        fields = fields.rename(columns=given).join(monthly)
+    months = [period for period in periods if period.span == "month"]
+    by_month = fields_of(table, sky, months) if months else {}
+    monthly = {
+        f"{name}_{month.months[0]:02}": by_month[name][index :: len(months)]
+        for index, month in enumerate(months)
+        for name in _MONTHLY_FIELDS
+    }
+    yearly = {
+        f"{name}_given" if name.casefold() in monthly else name: cells
+        for name, cells in fields_of(table, sky, [year]).items()
+    }
+    fields = pd.DataFrame(yearly | monthly).infer_objects()
     fields["_shape"] = [region.shape for region in table.regions]
     return gpd.GeoDataFrame(fields, geometry="_shape", crs=LON_LAT)
 
@@ -128,22 +131,20 @@ def _contours(year: xr.Dataset, name: str) -> Iterator[dict[str, Any]]:
     for labels in product(*others):
         chosen = dict(zip(map(str, values.dims), labels, strict=False))
         field = scale.place(values.sel(chosen).values)
+        sides = [np.where((field < 0) == behind, field, np.nan) for behind in (False, True)]
+        tracers = [
+            contour_generator(values["lon"], values["lat"], side)
+            for side in (sides if is_tilt(name) else [field])
+        ]
         for level in scale.levels:
             about = {**chosen, "value": level % 360 if scale.compass else level}
-            side = field
             if is_tilt(name):
-                side = np.where((field < 0) == (level < 0), field, np.nan)
                 way = direction_label(main_azimuth(year) + 180 * (level < 0))
                 is_free = year.attrs.get("facing") == "best"
                 about |= {"value": abs(level), "facing": "varies" if is_free else way}
-            tracer = contour_generator(values["lon"], values["lat"], np.ma.masked_invalid(side))
-            lines = _within_the_world(shapely.MultiLineString(tracer.lines(level)))
+            found = tracers[-1 if level < 0 else 0].lines(level)
+            # Cut at the antimeridian, as the zones are.
+            lines = clip_lines(shapely.MultiLineString(found), WORLD)
             if not lines.is_empty:
                 units = values.attrs["units"]
                 yield {**about, "units": units, "sky": year["sky"].item(), "geometry": lines}
-
-
-def _within_the_world(lines: shapely.MultiLineString) -> shapely.MultiLineString:
-    """Cut at the antimeridian, as the zones are."""
-    pieces = [shapely.clip_by_rect(translate(lines, turn), *WORLD) for turn in TURNS]
-    return shapely.MultiLineString([part for part in shapely.get_parts(pieces) if part.length])

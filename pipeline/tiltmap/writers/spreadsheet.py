@@ -4,9 +4,12 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
-from typing import TextIO
+
+import numpy as np
+import pandas as pd
 
 Cell = str | float | None
 """Text, a number already rounded for display, or nothing. NaN is nothing too."""
@@ -23,22 +26,27 @@ def escape_formula(text: str) -> str:
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     """A table for standard output: plain newlines, and no byte-order mark."""
     stream = io.StringIO()
-    _write(stream, header, rows, "\n")
+    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in [header, *rows])
     return stream.getvalue()
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     """Write a table as UTF-8 with a byte-order mark, without which Excel garbles Arabic."""
+    _save(path, header, (map(_field, row) for row in rows))
+
+
+def write_columns(path: Path, columns: Mapping[str, np.ndarray]) -> None:
+    """The same for a long table, in which rounded numbers and text repeat: each is set once."""
+    texts = []
+    for cells in columns.values():
+        codes, distinct = pd.factorize(cells)
+        texts.append(np.array([*map(_field, distinct.tolist()), ""], object)[codes])
+    _save(path, list(columns), zip(*texts, strict=True))
+
+
+def _save(path: Path, header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     with path.open("w", encoding="utf-8-sig", newline="") as stream:
-        _write(stream, header, rows, "\r\n")
-
-
-def _write(
-    stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[Cell]], newline: str
-) -> None:
-    writer = csv.writer(stream, lineterminator=newline)
-    writer.writerow(map(_field, header))
-    writer.writerows(map(_field, row) for row in rows)
+        csv.writer(stream).writerows(chain([map(_field, header)], rows))
 
 
 def _field(cell: Cell) -> str:

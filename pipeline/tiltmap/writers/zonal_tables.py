@@ -1,6 +1,6 @@
 """A result by country, province, town, zone or site: what the CSVs and the workbook show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -40,6 +40,8 @@ _OF_THE_CELL = ["usable_share", "excluded_share", "selected_share", "capacity", 
 """They say nothing of a site, and an area has their totals."""
 _NO_MEAN = ["tilt_schedule", "worst_month"]
 """Cells change tilt, and do worst, in different months."""
+_NOTABLE = 0.005
+"""The share of an area that is worth a note, if it faces the other way or lacks data."""
 _SLIVER = 0.005
 """A built-in area with data for less than this share of it only grazes the region..."""
 _MINOR = 0.05
@@ -73,16 +75,15 @@ class ZonalTable:
         known = {span: each for span, each in names.items() if each in self.means}
         return by_period(self.means.sel(sky=sky), known, periods)
 
-    def facings(self, sky: str, periods: list[Period]) -> list[list[str]]:
+    def facings(self, sky: str, periods: list[Period]) -> NDArray[np.object_]:
         """The way that the panels really face, for each region and period."""
         tilts = self.values("tilt{}", sky, periods)
         ways = true_azimuth(tilts, self.means.sel(sky=sky)[REFERENCE].values[:, None]).round()
         if self.has_area and "azimuth_annual" in self.means:
             ways = compass_point(ways)  # The cells share no direction more exact.
-        labels = {way: direction_label(way) for way in np.unique(ways[np.isfinite(ways)])}
-        labels[-1] = ""
-        shown = np.where(np.isnan(tilts), -1, ways)
-        return [[labels.get(way, _("varies")) for way in row] for row in shown]
+        found, which = np.unique(ways, return_inverse=True)
+        labels = [_("varies") if np.isnan(way) else direction_label(way) for way in found]
+        return np.where(np.isnan(tilts), "", np.array(labels, object)[which])
 
     def held(self, sky: str, periods: list[Period]) -> NDArray[np.bool_]:
         """(region, period): whether a limit decides the tilt."""
@@ -95,18 +96,24 @@ class ZonalTable:
         limits = settings.lowest_tilt(from_equator)[:, None], settings.max_tilt
         return at_limit(self.values("tilt{}", sky, periods), limits) & limits_are_set(self.means)
 
-    def notes(self, sky: str, periods: list[Period]) -> Iterator[list[str]]:
+    def notes(self, sky: str, periods: list[Period]) -> NDArray[np.object_]:
         """What a reader should know of each region's values, for each period."""
         # Irradiation has a value in polar night too, where the tilt has none.
         names = "tilt{}", "poa{}", "poa{}_share", "sky_share{}", "tilt{}_opposed", "loss_limit{}"
-        layers = [self.values(name, sky, periods) for name in names]
-        facts = np.stack([*layers, self.held(sky, periods)], axis=-1)
+        tilt, poa, share, days, opposed, cost = (self.values(name, sky, periods) for name in names)
+        held, notes = self.held(sky, periods), np.full(tilt.shape, "", object)
+        facts = np.stack([tilt, poa, share, days, opposed, cost, held], axis=-1)
+        plain = np.isfinite(tilt + poa) & ~((opposed >= _NOTABLE) | held | (share < 1 - _NOTABLE))
+        notes[~plain] = [_joined(_notes_on(*row)) for row in facts[~plain].tolist()]
         countries = self.other_names.get("country", [""] * len(self.regions))
+        joined = self.means["capacity_mw"].isnull().values if "capacity_mw" in self.means else None
         for index, (region, absent) in enumerate(zip(self.regions, self.absent, strict=True)):
             fault = worded(OUTLINE_FAULTS.get((str(countries[index]), region.name), ""))
-            if "capacity_mw" in self.means and np.isnan(self.means["capacity_mw"].values[index]):
+            if joined is not None and joined[index]:
                 fault = worded(JOINED_NOTE)
-            yield [absent or _joined([*_notes_on(*row), fault]) for row in facts[index].tolist()]
+            if absent or fault:
+                notes[index] = [absent or _joined([note, fault]) for note in notes[index]]
+        return notes
 
 
 def zonal_tables(result: xr.Dataset, overlays: Overlays) -> Iterator[ZonalTable]:
@@ -223,17 +230,17 @@ def _notes_on(
     if np.isnan(tilt):
         yield _("no sun, so no best tilt")
         return
-    if opposed >= 0.005:
+    if opposed >= _NOTABLE:
         yield _("{share} of it is best facing the other way", share=f"{opposed:.0%}")
     if held and np.isnan(cost):
         yield _("held at the tilt limit")
     elif held:
         yield _("the tilt limit costs {cost}", cost=f"{cost:.1f}%")
-    if share < 0.995:
+    if share < 1 - _NOTABLE:
         yield _("the mean of the part that has data")
 
 
-def _joined(notes: list[str]) -> str:
+def _joined(notes: Iterable[str]) -> str:
     return _("; ").join(filter(None, notes))
 
 
