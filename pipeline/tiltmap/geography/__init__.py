@@ -1,1 +1,1 @@
-"""Countries, coasts and the masks made from them, all offline."""
+"""Built-in countries, provinces, towns and water, and users' own zones and sites."""

@@ -67,6 +67,27 @@ def disputed_lines(bounds: Bounds) -> shapely.MultiLineString:
     return clip_lines(shapely.MultiLineString(list(lines)), bounds)
 
 
+def border_lines(bounds: Bounds) -> shapely.MultiLineString:
+    """The borders between countries in a window, each once, and no coast."""
+    near = [load_countries()[index] for index in load_layer("countries").near(bounds)]
+    return clip_lines(shapely.MultiLineString(shared_edges(near) if near else []), bounds)
+
+
+def shared_edges(areas: list[Area]) -> list[shapely.LineString]:
+    """The lines along which some built-in areas meet."""
+    rings = shapely.get_rings(shapely.get_parts([area.geometry for area in areas]))
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points = xy[:, 0] + 1j * xy[:, 1]
+    # Neighbours run along an edge in opposite ways; sorting its ends makes the two alike.
+    edges = np.sort(np.column_stack([points[:-1], points[1:]])[ring[:-1] == ring[1:]], axis=1)
+    edges = edges[np.lexsort((edges[:, 1], edges[:, 0]))]
+    shared = edges[1:][(edges[1:] == edges[:-1]).all(axis=1)]
+    if not len(shared):
+        return []
+    segments = shapely.linestrings(np.stack([shared.real, shared.imag], axis=-1))
+    return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments))))
+
+
 def mainland_bounds(area: Area) -> Bounds:
     """The box W, S, E, N round an area without its distant parts. W < E, and E may pass 180."""
     parts = shapely.get_parts(area.geometry)
@@ -107,26 +128,33 @@ def clip(geometry: BaseGeometry, bounds: Bounds) -> BaseGeometry:
     """
     west, south, east, north = bounds
     left, bottom, right, top = geometry.bounds
+    parts, pieces = shapely.get_parts(geometry), []
     if west <= left and right <= east and south <= bottom and top <= north:
-        return shapely.multipolygons(shapely.get_parts(geometry))
-    pieces = [
-        translate(geometry & shapely.box(west - turn, south, east - turn, north), turn)
-        for turn in TURNS
-        if left + turn < east and right + turn > west and bottom < north and top > south
-    ]
-    parts = shapely.get_parts(shapely.union_all(pieces) if len(pieces) != 1 else pieces)
-    return shapely.MultiPolygon([part for part in parts if part.area > 0])
+        return shapely.multipolygons(parts)
+    for turn in TURNS:
+        if left + turn < east and right + turn > west and bottom < north and top > south:
+            window, own = shapely.box(west - turn, south, east - turn, north), parts.copy()
+            cut = ~shapely.covers(window, parts)
+            own[cut] = shapely.intersection(parts[cut], window)
+            own = shapely.get_parts(own)
+            pieces.append(translate(shapely.MultiPolygon(list(own[shapely.area(own) > 0])), turn))
+    parts = shapely.get_parts(pieces or None)
+    if len(pieces) > 1:
+        parts = shapely.get_parts(shapely.disjoint_subset_union_all(parts))
+    return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
 
 
 def clip_lines(lines: BaseGeometry, bounds: Bounds) -> shapely.MultiLineString:
     """The lines inside W, S, E, N (W < E), in that window's longitudes."""
     west, south, east, north = bounds
+    left, _bottom, right, _top = lines.bounds
     pieces = [
         translate(shapely.clip_by_rect(lines, west - turn, south, east - turn, north), turn)
         for turn in TURNS
-        if west - turn < 180 and east - turn > -180
+        if left + turn < east and right + turn > west
     ]
-    return shapely.MultiLineString([part for part in shapely.get_parts(pieces) if part.length])
+    parts = shapely.get_parts(pieces or None)
+    return shapely.multilinestrings(parts[shapely.length(parts) > 0]) or shapely.MultiLineString()
 
 
 def areas_within(areas: Iterable[Area], bounds: Bounds) -> tuple[Area, ...]:

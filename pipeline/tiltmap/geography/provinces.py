@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
-import numpy as np
 import shapely
 
-from tiltmap.geography.countries import Bounds, areas_within, clip_lines, find_country
+from tiltmap.geography.countries import Bounds, areas_within, clip_lines, find_country, shared_edges
 from tiltmap.geography.data_files import load_layer
 from tiltmap.geography.shapes import Area
 from tiltmap.notes import Note
@@ -72,7 +71,7 @@ def provinces_within(bounds: Bounds) -> tuple[Area, ...]:
 
 def province_lines(bounds: Bounds) -> shapely.MultiLineString:
     """The borders between provinces of one country, each once: no coast or national border."""
-    lines = [line for areas in _near(bounds).values() for line in _shared_edges(areas)]
+    lines = [line for areas in _near(bounds).values() for line in shared_edges(areas)]
     return clip_lines(shapely.MultiLineString(lines), bounds)
 
 
@@ -88,17 +87,3 @@ def _near(bounds: Bounds, only: str | None = None) -> dict[str, list[Area]]:
         if only in (None, country := layer.rows[index][0]):
             found[country].append(_province(index))
     return found
-
-
-def _shared_edges(areas: list[Area]) -> list[shapely.LineString]:
-    rings = shapely.get_rings(shapely.get_parts([area.geometry for area in areas]))
-    xy, ring = shapely.get_coordinates(rings, return_index=True)
-    points = xy[:, 0] + 1j * xy[:, 1]
-    # Neighbours run along an edge in opposite ways; sorting its ends makes the two alike.
-    edges = np.sort(np.column_stack([points[:-1], points[1:]])[ring[:-1] == ring[1:]], axis=1)
-    edges = edges[np.lexsort((edges[:, 1], edges[:, 0]))]
-    shared = edges[1:][(edges[1:] == edges[:-1]).all(axis=1)]
-    if not len(shared):
-        return []
-    segments = shapely.linestrings(np.stack([shared.real, shared.imag], axis=-1))
-    return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments))))

@@ -1,1 +1,4 @@
-"""Output formats. They know the result Dataset and nothing before it."""
+"""Output formats. They start from the result Dataset, and know no source and no search.
+
+`formats` names each one's function. `labels`, `language`, `colours` and `answer` serve them all.
+"""

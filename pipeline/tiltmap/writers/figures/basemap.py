@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from tiltmap.geography.countries import (
     Bounds,
     areas_within,
+    border_lines,
     clip,
     disputed_lines,
     find_country,
@@ -117,15 +118,8 @@ class Basemap:
 
     @cached_property
     def land(self) -> BaseGeometry:
-        return shapely.union_all([area.geometry for area in self.countries])
-
-    @cached_property
-    def borders(self) -> BaseGeometry:
-        """Between countries, without their coasts."""
-        if len(self.countries) < 2:
-            return shapely.MultiLineString()
-        outlines = shapely.get_parts([area.geometry.boundary for area in self.countries])
-        return shapely.line_merge(shapely.multilinestrings(outlines) - self.land.boundary)
+        parts = shapely.get_parts([area.geometry for area in self.countries] or None)
+        return shapely.disjoint_subset_union_all(parts)
 
     @cached_property
     def disputed_borders(self) -> BaseGeometry:
@@ -133,9 +127,10 @@ class Basemap:
 
     @cached_property
     def agreed_borders(self) -> BaseGeometry:
+        borders = border_lines(self.bounds)
         if self.disputed_borders.is_empty:
-            return self.borders
-        return self.borders - self.disputed_borders.buffer(_SAME_LINE, quad_segs=2)
+            return borders
+        return borders - self.disputed_borders.buffer(_SAME_LINE, quad_segs=2)
 
     @cached_property
     def country_shape(self) -> BaseGeometry:

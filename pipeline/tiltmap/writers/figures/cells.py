@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from rasterio.features import shapes
 from rasterio.transform import Affine
 from scipy import ndimage
+from shapely.affinity import translate
 
-from tiltmap.geography.countries import clip
-from tiltmap.grid import Grid, longitude_near
+from tiltmap.grid import TURNS, Grid, longitude_near
 from tiltmap.writers.crs import Points
 from tiltmap.writers.figures.frame import Frame, degrees_sampled
 
@@ -83,8 +83,8 @@ class PageCells:
         (south, west), (height, width) = self.corner, self.step
         return self.frame.points(west + column * width, south + row * height)
 
-    def area(self, chosen: NDArray[np.bool_]) -> shapely.Geometry:
-        """The chosen cells, as far as they are on the map."""
+    def area(self, chosen: NDArray[np.bool_]) -> NDArray[np.object_]:
+        """The chosen cells that are on the map, as polygons that are fit only to be drawn."""
         return _area(self, np.ascontiguousarray(chosen, bool).tobytes())
 
 
@@ -95,12 +95,13 @@ def _shared(cells: PageCells) -> PageCells:
 
 
 @lru_cache(maxsize=16)
-def _area(cells: PageCells, chosen: bytes) -> shapely.Geometry:
+def _area(cells: PageCells, chosen: bytes) -> NDArray[np.object_]:
     mask = np.frombuffer(chosen, np.uint8).reshape(cells.shape)
     (south, west), (height, width), frame = cells.corner, cells.step, cells.frame
     found = shapes(mask.copy(), mask > 0, transform=Affine(width, 0, west, 0, height, south))
     area = shapely.MultiPolygon([shapely.geometry.shape(polygon) for polygon, _value in found])
-    return frame.area(clip(area, frame.view.bounds)) & frame.outline
+    turned = [translate(area, turn) for turn in TURNS]
+    return frame.on_page(shapely.get_parts(shapely.clip_by_rect(turned, *frame.view.bounds)))
 
 
 def gaps_filled(values: NDArray[np.floating]) -> NDArray[np.floating]:

@@ -71,15 +71,10 @@ class Frame:
 
     def area(self, shape: shapely.Geometry) -> shapely.Geometry:
         """Polygons on the page, fit to be joined to others or cut from them."""
-        parts = shapely.get_parts(self.on_page(shapely.get_parts(shape)))
-        return shapely.make_valid(
-            shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon(),
-            method="structure",
-            keep_collapsed=False,
-        )
+        return joined(self.on_page(shapely.get_parts(shape)))
 
     def lines(self, shapes: Any) -> Path:
-        return _joined(shapely.get_parts(self.on_page(shapely.get_parts(shapes))))
+        return _path_of(shapely.get_parts(self.on_page(shapely.get_parts(shapes))))
 
 
 @lru_cache(maxsize=8)
@@ -88,14 +83,21 @@ def degrees_sampled(frame: Frame, apart: float) -> tuple[Points, Points]:
     return frame.degrees(np.dstack(np.meshgrid(*frame.samples(apart))))
 
 
+def joined(polygons: Any) -> shapely.Geometry:
+    """As one valid shape."""
+    parts = shapely.get_parts(polygons)
+    whole = shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+    return shapely.make_valid(whole, method="structure", keep_collapsed=False)
+
+
 def area_path(shapes: Any, least: float = 0.0) -> Path:
     """Polygons on the page, less those under `least` square inches."""
     parts = shapely.get_parts(shapes)
     parts = parts[shapely.area(parts) > least]
     # Matplotlib leaves a hole empty only if it runs against its outer ring.
-    return _joined(shapely.get_rings(shapely.orient_polygons(parts)))
+    return _path_of(shapely.get_rings(shapely.orient_polygons(parts)))
 
 
-def _joined(lines: Any) -> Path:
+def _path_of(lines: Any) -> Path:
     points, line = shapely.get_coordinates(lines, return_index=True)
     return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))

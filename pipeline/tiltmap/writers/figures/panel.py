@@ -17,7 +17,7 @@ from tiltmap.writers.figures.cells import SAMPLE, PageCells, even_cells
 from tiltmap.writers.figures.contours import Contours, smooth_classes
 from tiltmap.writers.figures.drawing import Group, Label, Mark, RasterImage, Shape, polylines
 from tiltmap.writers.figures.facing import arrow
-from tiltmap.writers.figures.frame import area_path
+from tiltmap.writers.figures.frame import area_path, joined
 from tiltmap.writers.figures.label_placement import LabelPlacer
 from tiltmap.writers.figures.place_names import HALO
 from tiltmap.writers.figures.style import MUTED
@@ -131,7 +131,7 @@ def draw_panel(panel: Panel, backdrop: Backdrop, shade: xr.DataArray | None = No
     marks = [backdrop.under, *field, backdrop.over, *numbers]
     if panel.marked is not None and panel.marked.any():
         cells = PageCells.of(panel.marked, frame).area(even_cells(panel.marked))
-        edge = area_path(cells & backdrop.showing)
+        edge = area_path(joined(cells) & backdrop.showing)
         marks += [Shape(edge, _MARKED, alpha=0.25), Shape(edge, None, _MARKED, 1.8)]
     return Group(marks, size=frame.size)
 

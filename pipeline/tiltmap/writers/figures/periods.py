@@ -29,7 +29,7 @@ def is_periodic(name: str) -> bool:
 
 def with_every_month(result: xr.Dataset) -> xr.Dataset:
     """In order, with NaN for those that a selection left out."""
-    return result.reindex(month=np.arange(1, 13))
+    return result.reindex(month=np.arange(1, 13), copy=False)
 
 
 def yearly_units(units: str) -> tuple[str, float]:
