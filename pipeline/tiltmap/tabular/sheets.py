@@ -41,9 +41,11 @@ class Sheet:
         return self.cells[: limits.MAX_TITLE_ROWS].tolist()
 
 
-def read_sheets(path: Path, *, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(
+    path: Path, *, encoding: str | None = None, sheet: str | None = None
+) -> list[Sheet]:
     """The one sheet of a text file, gzipped or not, or a workbook's sheets that have cells."""
-    content = read_content(path, encoding=encoding, sheet=None)
+    content = read_content(path, encoding=encoding, sheet=sheet)
     return [text_sheet(content, path.name)] if isinstance(content, str) else content
 
 
