@@ -9,7 +9,7 @@ product with NaN is undefined: choose another value with `where` before you use 
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, cast
 
@@ -214,12 +214,14 @@ def _pointer(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 
 
 def _stored_as(array: Any) -> Any:
-    return {types.float32: _SINGLES, types.float64: _DOUBLES}[array.dtype]
+    return {types.float32: _SINGLES, types.float64: _DOUBLES, types.int32: _WHOLES}[array.dtype]
 
 
 def _converted(builder: Any, value: Any, kind: Any) -> Any:
     if value.type == kind:
         return value
+    if kind == _WHOLES:
+        return builder.fptosi(value, kind)
     return builder.fpext(value, kind) if kind == _DOUBLES else builder.fptrunc(value, kind)
 
 
@@ -251,6 +253,33 @@ def _take(builder: Any, pointer: Any) -> Any:
     value = _load(builder, pointer)
     _store(builder, pointer, ir.Constant(pointer.type.pointee, None))
     return value
+
+
+def _shuffled(builder: Any, one: Any, other: Any, places: Iterable[int]) -> Any:
+    order = list(places)
+    return builder.shuffle_vector(one, other, ir.VectorType(ir.IntType(32), len(order))(order))
+
+
+def _zipped(builder: Any, vectors: list[Any]) -> list[Any]:
+    """The same numbers lane by lane: the first lane of each vector, then the second, and so on."""
+    half = len(vectors) // 2
+    for _ in range(half.bit_length()):
+        vectors = [
+            _shuffled(builder, one, other, places)
+            for one, other in zip(vectors[:half], vectors[half:], strict=True)
+            for places in np.arange(2 * LANES).reshape(2, -1).T.reshape(2, -1).tolist()
+        ]
+    return vectors
+
+
+def _unzipped(builder: Any, vectors: list[Any]) -> list[Any]:
+    for _ in range((len(vectors) // 2).bit_length()):
+        vectors = [
+            _shuffled(builder, one, other, range(first, 2 * LANES, 2))
+            for first in range(2)
+            for one, other in zip(vectors[::2], vectors[1::2], strict=True)
+        ]
+    return vectors
 
 
 def _prefetch(builder: Any, pointer: Any) -> None:
@@ -287,6 +316,39 @@ def add_to(_: Any, array: Any, value: Any, *index: Any) -> Any:
 def take(_: Any, array: Any, *index: Any) -> Any:
     """`load`, which leaves 0 behind."""
     return _access(_VECTOR, _take, array, index)
+
+
+@_intrinsic
+def scatter(_: Any, array: Any, places: Any, vectors: Any) -> Any:
+    """Add each lane of 2, 4 or 8 vectors to its own row, which begins at `array.flat[places[lane]]`.
+
+    A row has room for the vectors, and holds a lane's numbers together, so one addition serves.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers = context.make_array(array)(context, builder, values[0]).data
+        starts = context.make_array(places)(context, builder, values[1]).data
+        zipped, whole = _zipped(builder, cgutils.unpack_tuple(builder, values[2])), ir.IntType(32)
+        for lane in range(LANES):
+            part, at = divmod(lane * len(vectors), LANES)
+            own = _shuffled(builder, zipped[part], zipped[part], range(at, at + len(vectors)))
+            row = builder.gep(numbers, [builder.load(builder.gep(starts, [whole(lane)]))])
+            row = builder.bitcast(row, own.type.as_pointer())
+            _add(builder, builder.gep(row, [whole(lane)]), own)
+        return context.get_dummy_value()
+
+    return types.none(array, places, vectors), generate
+
+
+@_intrinsic
+def unzipped(_: Any, vectors: Any) -> Any:
+    """The vectors whose sums a row of `scatter` holds, from that row's own."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        found = _unzipped(builder, cgutils.unpack_tuple(builder, values[0]))
+        return context.make_tuple(builder, vectors, found)
+
+    return vectors(vectors), generate
 
 
 @_intrinsic

@@ -24,14 +24,13 @@ from tiltmap.search.samples import (
     Record,
     Records,
     kept_records,
-    lanes,
 )
-from tiltmap.search.vectors import LANES, Vector, add_to, filled, load, store, take
-from tiltmap.solar.formula import formula, where
+from tiltmap.search.vectors import LANES, Vector, add_to, filled, load, scatter, store, take, unzipped
+from tiltmap.solar.formula import ZERO, formula, where
 from tiltmap.solar.plane import global_of, plane_irradiance
 from tiltmap.solar.quick_math import arctan
 from tiltmap.solar.skies import SkyModel
-from tiltmap.solar.skies.terms import Terms, some_terms
+from tiltmap.solar.skies.terms import Light, Terms, some_terms
 from tiltmap.solar.views import under_skyline
 
 
@@ -48,9 +47,8 @@ class _Moments(NamedTuple):
     both_bb: Vector
 
 
-_BUCKET = lanes("f4", *_Moments._fields)
-_PASSING = TILTS
-"""The bucket that holds one sample's moments, on their way to the others."""
+_BUCKET = np.dtype((np.float32, (len(_Moments._fields), LANES)))
+_BUCKET_SIZE = _BUCKET.itemsize // 4
 
 
 def add_curves(
@@ -66,11 +64,11 @@ def add_curves(
     `skies` is what `weights.numbered` gives. `headings` and `hidden` are a `Bearing`'s.
     """
     # The kernel leaves the tilts' buckets empty.
-    buckets = kept_records("buckets", TILTS + 1, _BUCKET)
+    buckets = kept_records("buckets", TILTS, _BUCKET)
     _one_pass(
         batch.samples, batch.edges, skies, headings, tilt_table(WHOLE_DEGREES, 0.0),
         albedo, hidden, curves, batch.groups.start, buckets,
-        np.empty((np.diff(batch.edges).max(), LANES), np.float32),
+        np.empty((np.diff(batch.edges).max(), LANES), np.int32),
     )  # fmt: skip
 
 
@@ -85,8 +83,8 @@ def _one_pass(
     hidden: Records,
     curves: Floats,
     first_group: int,
-    buckets: Records,
-    last_tilts: Floats,
+    buckets: Floats,
+    places: Indices,
 ) -> None:
     for group in range(len(edges) - 1):
         first, stop = edges[group], edges[group + 1]
@@ -95,8 +93,8 @@ def _one_pass(
         for at in range(first, stop):
             a, b = load(samples[at]["up"]), sun_toward(samples[at], east, north)
             if np.any(b < 0):
-                store(last_tilts, _last_lit_tilt(a, b), at - first)
-        suns = samples, first, stop, east, north, last_tilts
+                store(places, np.floor(_last_lit_tilt(a, b)) * _BUCKET_SIZE, at - first)
+        suns = samples, first, stop, east, north, places
         planes = tilts, load(albedos, group), hidden, min(group, len(hidden) - 1)
         for index in range(len(skies)):
             target = curves, skies[index, 0], first_group + group
@@ -105,13 +103,17 @@ def _one_pass(
 
 @by_sky
 def _add_group(model: SkyModel) -> Callable[..., None]:
-    def add_group(suns: Any, planes: Any, buckets: Records, target: Any) -> None:
-        samples, first, stop, east, north, last_tilts = suns
+    # Most skies have no terms of cos²θ.
+    some = model(Light(*np.ones(len(Light._fields))))
+    squares = some.klucher_circumsolar is not ZERO or some.klucher_both is not ZERO
+
+    def add_group(suns: Any, planes: Any, buckets: Floats, target: Any) -> None:
+        samples, first, stop, east, north, places = suns
         tilts, albedo, hidden, land_row = planes
         curves, row, group = target
         isotropic = horizon = klucher_horizon = ground = none = filled(0)
         moments = _Moments(none, none, none, none, none, none, none, none)
-        scattered = squares = False
+        scattered = False
         for at in range(first, stop):
             sample = samples[at]
             terms, hours = sample_terms(model, sample), load(sample["hours"])
@@ -124,12 +126,15 @@ def _add_group(model: SkyModel) -> Callable[..., None]:
             moments = _plus(moments, _moments_of(terms, where(behind, 0.0, hours), a, b))
             if np.any(behind):
                 own = _moments_of(terms, where(behind, hours, 0.0), a, b)
-                squares |= _scatter(own, last_tilts, at - first, buckets)
+                if squares:
+                    scatter(buckets, places[at - first], own[:])
+                else:
+                    scatter(buckets, places[at - first], own[:2])
                 scattered = True
         even = isotropic, horizon, klucher_horizon, ground
         for tilt in range(TILTS - 1, -1, -1):
             if scattered:
-                moments = _plus(moments, _emptied(buckets[tilt], squares))
+                moments = _plus(moments, _emptied(buckets, tilt, squares))
             poa = _on_plane(even, moments, tilts, tilt, hidden[land_row, tilt], albedo)
             add_to(curves, poa, row, group, tilt)
 
@@ -173,50 +178,16 @@ def _last_lit_tilt(a: Vector, b: Vector) -> Vector:
 
 
 @formula
-def _scatter(moments: _Moments, last_tilts: Floats, row: int, buckets: Records) -> bool:
-    """Tells whether there are moments of cos²θ, which most skies lack."""
-    own = buckets[_PASSING]
-    store(own["a"], moments.a)
-    store(own["b"], moments.b)
-    # Up to the constant LANES, the loops would be unrolled, and slow to compile.
-    for lane in range(np.uint64(last_tilts.shape[1])):
-        bucket = buckets[np.uint32(last_tilts[row, lane])]
-        bucket["a"][lane] += own["a"][lane]
-        bucket["b"][lane] += own["b"][lane]
-    squares = np.any(moments.aa > 0)
-    if squares:
-        store(own["aa"], moments.aa)
-        store(own["ab"], moments.ab)
-        store(own["bb"], moments.bb)
-        store(own["both_aa"], moments.both_aa)
-        store(own["both_ab"], moments.both_ab)
-        store(own["both_bb"], moments.both_bb)
-        _scatter_squares(own, last_tilts, row, buckets)
-    return bool(squares)
-
-
-@formula
-def _scatter_squares(own: Record, last_tilts: Floats, row: int, buckets: Records) -> None:
-    for lane in range(np.uint64(last_tilts.shape[1])):
-        bucket = buckets[np.uint32(last_tilts[row, lane])]
-        bucket["aa"][lane] += own["aa"][lane]
-        bucket["ab"][lane] += own["ab"][lane]
-        bucket["bb"][lane] += own["bb"][lane]
-        bucket["both_aa"][lane] += own["both_aa"][lane]
-        bucket["both_ab"][lane] += own["both_ab"][lane]
-        bucket["both_bb"][lane] += own["both_bb"][lane]
-
-
-@formula
-def _emptied(bucket: Record, squares: bool) -> _Moments:
+def _emptied(buckets: Floats, tilt: int, squares: bool) -> _Moments:
+    first = take(buckets, tilt, 0), take(buckets, tilt, 1)
     if not squares:
-        none = filled(0)
-        return _Moments(take(bucket["a"]), take(bucket["b"]), none, none, none, none, none, none)
-    return _Moments(
-        take(bucket["a"]), take(bucket["b"]), take(bucket["aa"]), take(bucket["ab"]),
-        take(bucket["bb"]), take(bucket["both_aa"]), take(bucket["both_ab"]),
-        take(bucket["both_bb"]),
+        (a, b), none = unzipped(first), filled(0)
+        return _Moments(a, b, none, none, none, none, none, none)
+    more = (
+        take(buckets, tilt, 2), take(buckets, tilt, 3), take(buckets, tilt, 4),
+        take(buckets, tilt, 5), take(buckets, tilt, 6), take(buckets, tilt, 7),
     )  # fmt: skip
+    return _Moments(*unzipped(first + more))
 
 
 @formula
