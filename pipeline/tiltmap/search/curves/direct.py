@@ -4,7 +4,7 @@ It serves yield, the rear side, the roof and trackers, and is the reference for 
 """
 
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +14,10 @@ from tiltmap.search.curves.faces import FRONT, REAR, Face, face_at, shared_faces
 from tiltmap.search.curves.planes import Bearing, RoofPlanes, Tilts, sun_toward
 from tiltmap.search.curves.slopes import beam_on_land, from_slopes
 from tiltmap.search.curves.tracking import Trackers, hidden_from_trackers, turned_tracker
-from tiltmap.search.curves.weights import WEIGHTS, keep_terms, terms_of, weigh
+from tiltmap.search.curves.weights import WEIGHTS, terms_of, weigh_run
 from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Record, Records, lanes, records
 from tiltmap.search.skyline import Skyline
-from tiltmap.search.vectors import LANES, Vector, add_to, filled, gather, load, store
+from tiltmap.search.vectors import LANES, Vector, add_to, gather, load, store
 from tiltmap.settings.search import SearchSettings
 from tiltmap.solar import pv
 from tiltmap.solar.formula import ONE, TINY, ZERO, Values, formula, larger
@@ -45,11 +45,16 @@ LIGHT, ADDED_LIGHT, AIM, FRONT_AIM = range(len(QUANTITIES))
 _LIT = lanes("f4", "light", "entering", "rear_light", "rear_entering", "plain_light", "clean")
 """What `_on_face` gives for each face at one sample, the front's light over evenly lit ground, and
 the share that dust leaves."""
+_HELD = lanes("f4", "aim", "front_aim")
+"""A system's output at one sample, from its planes so far."""
+_RUN = 8
+"""Samples that go through each stage together. In one long chain, each step would wait for the last."""
 _NO_TABLE = np.empty(0, np.float32)
+_NO_STEPS = np.empty((0, 0, 0, LANES), np.float32)
 
 
 class FixedPlanes(NamedTuple):
-    faces: Floats
+    faces: Records
     """A `face_table`, with one row or one for each of the batch's groups."""
     heading: Floats
     """(group, plane or 1, east and north, lane)."""
@@ -64,8 +69,12 @@ class Panels(NamedTuple):
     number: int
     hidden: tuple[Records, Records] | None
     """What a skyline hides from fronts and from rears: (group, plane), or (sample, tracker)."""
-    shares: tuple[float, ...] = ()
-    """Each plane's, if they are one system on one inverter."""
+    shares: tuple[float, ...] = (1.0,)
+    """Those of the planes of one system, which have one inverter."""
+
+    @property
+    def systems(self) -> int:
+        return self.number // len(self.shares)
 
 
 class _System(NamedTuple):
@@ -78,6 +87,24 @@ class _System(NamedTuple):
     ceiling: Values
     """The W a kWp, before the system's losses, at which the inverter clips."""
     shares: Floats
+
+
+class _Sun(NamedTuple):
+    """How the sun meets a face, under any sky."""
+
+    cos_incidence: Vector
+    caught: Vector
+    toward: Vector
+    useful: Vector
+    """The share of the beam that enters the glass to any use."""
+
+
+class _Scratch(NamedTuple):
+    """Each is (sky, sample of a run)."""
+
+    weights: Records
+    lit: Records
+    held: Records
 
 
 def fixed_panels(
@@ -99,7 +126,7 @@ def fixed_panels(
 
 
 def roof_panels(batch: Batch, roof: RoofPlanes, soiling: float, settings: SearchSettings) -> Panels:
-    """A roof's planes, which `evaluate` gives as one."""
+    """A roof's planes, which are one system."""
     groups, shares = batch.groups, settings.roof_shares or (1.0,)
     planes = FixedPlanes(
         roof.faces[groups], roof.headings[groups], *single([settings.gcr, soiling])
@@ -122,24 +149,21 @@ def evaluate(
     panels: Panels,
     albedo: Doubles,
     settings: SearchSettings,
-    steps: int = 0,
+    by_step: Floats = _NO_STEPS,
 ) -> Floats:
-    """The sums of QUANTITIES, as (sky, quantity, group, plane, lane).
+    """The sums of QUANTITIES, as (sky, quantity, group, system, lane).
 
-    `skies` is what `weights.numbered` gives. With a number of `steps`, each group has a sum for
-    each step.
+    `skies` is what `weights.numbered` gives. The aim is also added to any `by_step`, which is
+    (group, step, system, lane).
     """
-    shape = len(albedo) * (steps or 1), len(skies), panels.number, len(QUANTITIES), LANES
+    shape = len(albedo), len(skies), panels.systems, len(QUANTITIES), LANES
     sums = records(shape, np.dtype("f4"), zeroed=True)
+    scratch = _Scratch(*(records((len(skies), _RUN), kind) for kind in (WEIGHTS, _LIT, _HELD)))
     kind = settings.pv, bool(settings.gcr), bool(settings.bifacial)
     _evaluator(*kind, isinstance(panels.planes, Trackers), panels.hidden is not None)(
         batch.samples, batch.edges, skies, albedo.astype(np.float32), panels.planes, panels.hidden,
-        _system(panels, settings),
-        records(len(skies), WEIGHTS), records((len(skies), panels.number), _LIT), sums, steps,
+        _system(panels, settings), scratch, sums, by_step,
     )  # fmt: skip
-    if len(panels.shares) > 1:
-        parts = (share * sums[:, :, [plane]] for plane, share in enumerate(panels.shares))
-        sums = reduce(np.add, parts)
     return sums.transpose(1, 3, 0, 2, 4)
 
 
@@ -168,6 +192,38 @@ def _evaluator(
     placed: Any = turned_tracker if tracking else _fixed_plane
     seen: Any = _under_skyline if shaded else _in_the_open
 
+    @formula
+    def shine(
+        run: Records, at: Any, planes: Any, hidden: Any, system: _System, albedo: Vector, room: Any
+    ) -> None:
+        """Fill _LIT for one plane. `at` is the group, the run's first sample, and the plane."""
+        group, first, plane = at
+        for number in range(len(run)):
+            sample, row = run[number], first + number if tracking else group
+            face, back, toward, clean = placed(planes, sample, group, plane)
+            front = seen(face, sample, hidden, FRONT, row, plane)
+            rear = _without_band(seen(back, sample, hidden, REAR, row, plane))
+            sun = _sun_on(face, sample, toward, in_rows, system.shade_blocks)
+            even = _even_ground(sample, face, toward) if in_rows else ONE
+            if two_faced:
+                under = system.ground, plane if tracking else 0, face.tilt, sample, toward
+                ahead, behind = _ground_seen(under, FRONT), _ground_seen(under, REAR)
+                rear_sun = _sun_on(back, sample, -toward, in_rows, ZERO)
+            for sky in range(len(room.lit)):
+                terms, found = terms_of(room.weights[sky, number]), room.lit[sky, number]
+                store(found["clean"], clean)
+                light, entering = _on_face(terms, albedo, front, sun, even)
+                if two_faced:
+                    store(found["plain_light"], light)
+                    ground = _lit(sample, terms, behind)
+                    light, entering = _on_face(terms, albedo, rear, rear_sun, ground)
+                    store(found["rear_light"], system.bifacial * light)
+                    store(found["rear_entering"], system.bifacial * entering)
+                    ground = _lit(sample, terms, ahead)
+                    light, entering = _on_face(terms, albedo, front, sun, ground)
+                store(found["light"], light)
+                store(found["entering"], entering if electric else light)
+
     def evaluate(
         samples: Records,
         edges: Indices,
@@ -176,44 +232,25 @@ def _evaluator(
         planes: FixedPlanes | Trackers,
         hidden: tuple[Records, Records] | None,
         system: _System,
-        weights: Records,
-        lit: Records,
+        room: _Scratch,
         sums: Floats,
-        steps: int,
+        by_step: Floats,
     ) -> None:
+        parts = len(system.shares)
         for group in range(len(edges) - 1):
-            for at in range(edges[group], edges[group + 1]):
-                sample, row = samples[at], at if tracking else group
+            for first in range(edges[group], edges[group + 1], _RUN):
+                run = samples[first : min(first + _RUN, edges[group + 1])]
                 for sky in range(len(skies)):
-                    keep_terms(weigh(skies[sky, 1], (sample,)), weights[sky])
-                for plane in range(lit.shape[1]):
-                    face, back, toward, clean = placed(planes, sample, group, plane)
-                    front = seen(face, sample, hidden, FRONT, row, plane)
-                    rear = _without_band(seen(back, sample, hidden, REAR, row, plane))
-                    even = _even_ground(sample, face, toward) if in_rows else ONE
-                    if two_faced:
-                        under = system.ground, plane if tracking else 0, face.tilt, sample, toward
-                        ahead, behind = _ground_seen(under, FRONT), _ground_seen(under, REAR)
+                    weigh_run(skies[sky, 1], (run, room.weights[sky]))
+                for plane in range(sums.shape[2] * parts):
+                    at, (own, part) = (group, first, plane), divmod(plane, parts)
+                    shine(run, at, planes, hidden, system, load(albedo, group), room)
                     for sky in range(len(skies)):
-                        scene = sample, terms_of(weights[sky]), load(albedo, group), in_rows
-                        found, blocks = lit[sky, plane], system.shade_blocks
-                        store(found["clean"], clean)
-                        light, entering = _on_face(scene, front, toward, even, blocks)
-                        if two_faced:
-                            store(found["plain_light"], light)
-                            light, entering = _on_face(
-                                scene, rear, -toward, _lit(scene, behind), ZERO
-                            )
-                            store(found["rear_light"], system.bifacial * light)
-                            store(found["rear_entering"], system.bifacial * entering)
-                            light, entering = _on_face(
-                                scene, front, toward, _lit(scene, ahead), blocks
-                            )
-                        store(found["light"], light)
-                        store(found["entering"], entering if electric else light)
-                # In a loop of its own: in one long chain, each step would wait for the last.
-                own = sums[group * steps + sample["step"] if steps else group]
-                _add_sample(sample, lit, system, electric, two_faced, own)
+                        found = room.lit[sky], room.held[sky], sums[group, sky, own]
+                        _add_run(run, found, system, part, electric, two_faced)
+                    for number in range(len(run) if len(by_step) and part == parts - 1 else 0):
+                        aim = load(room.held[0, number]["aim"]) * load(run[number]["hours"])
+                        add_to(by_step, aim, group, run[number]["step"], own)
 
     return kernel(evaluate, variant=f"{electric:d}{in_rows:d}{two_faced:d}{tracking:d}{shaded:d}_")
 
@@ -270,9 +307,8 @@ def _ground_seen(under: Any, side: int) -> tuple[Vector, Vector]:
 
 
 @formula
-def _lit(scene: Any, shares: tuple[Vector, Vector]) -> Vector:
+def _lit(sample: Record, terms: Terms, shares: tuple[Vector, Vector]) -> Vector:
     """The same for all the light. Circumsolar light casts shadows as the sun does."""
-    sample, terms = scene[:2]
     beam = load(sample["beam"])
     direct = beam + terms.circumsolar * load(sample["up"])
     return shares[1] + (shares[0] - shares[1]) * direct / larger(
@@ -281,15 +317,7 @@ def _lit(scene: Any, shares: tuple[Vector, Vector]) -> Vector:
 
 
 @formula
-def _on_face(
-    scene: tuple[Record, Terms, Vector, bool],
-    seen: tuple[Face, Views, Values],
-    toward: Vector,
-    lit_ground: Values,
-    blocks: Values,
-) -> tuple[Vector, Vector]:
-    """The W/m² on one face of a panel, and the part of it that enters the glass to any use."""
-    (sample, terms, albedo, in_rows), (face, views, slopes) = scene, seen
+def _sun_on(face: Face, sample: Record, toward: Vector, in_rows: bool, blocks: Values) -> _Sun:
     up = load(sample["up"])
     cos_incidence = up * face.cos + toward * face.sin
     caught, useful = larger(cos_incidence, ZERO), pv.martin_ruiz_beam(cos_incidence)
@@ -297,41 +325,58 @@ def _on_face(
         whole, caught = caught, unshaded_incidence(cos_incidence, up, face.gcr)
         if blocks:
             useful *= pv.martinez_beam_share((whole - caught) / larger(whole, TINY), blocks)
-    poa = plane_irradiance(project(terms, cos_incidence, caught, toward), views, albedo, lit_ground)
+    return _Sun(cos_incidence, caught, toward, useful)
+
+
+@formula
+def _on_face(
+    terms: Terms, albedo: Vector, seen: tuple[Face, Views, Values], sun: _Sun, lit_ground: Values
+) -> tuple[Vector, Vector]:
+    """The W/m² on one face of a panel, and the part of it that enters the glass to any use."""
+    face, views, slopes = seen
+    projected = project(terms, sun.cos_incidence, sun.caught, sun.toward)
+    poa = plane_irradiance(projected, views, albedo, lit_ground)
     # Slopes stand where sky would be, and their light meets the glass as the sky's does.
-    above = poa.sky + albedo * ground_radiosity(terms, toward) * slopes
-    entering = poa.beam * useful + above * face.iam_sky + poa.ground * face.iam_ground
+    above = poa.sky + albedo * ground_radiosity(terms, sun.toward) * slopes
+    entering = poa.beam * sun.useful + above * face.iam_sky + poa.ground * face.iam_ground
     return poa.beam + above + poa.ground, entering
 
 
 @formula
-def _add_sample(
-    sample: Record, lit: Records, system: _System, electric: bool, two_faced: bool, sums: Floats
+def _add_run(
+    run: Records, arrays: Any, system: _System, part: int, electric: bool, two_faced: bool
 ) -> None:
-    """From _LIT as (sky, plane), to `sums` as (sky, plane, quantity, lane)."""
-    air, hours = (load(sample["temp_air"]), load(sample["wind_speed"])), load(sample["hours"])
-    for sky in range(lit.shape[0]):
-        together = filled(0)
-        for plane in range(lit.shape[1]):
-            found = lit[sky, plane]
-            light, entering = load(found["light"]), load(found["entering"])
-            clean = load(found["clean"])
-            front = aim = clean * (_power(system, air, light, entering) if electric else light)
-            if two_faced:
-                light += load(found["rear_light"])
-                entering += load(found["rear_entering"])
-                added = light - load(found["plain_light"])
-                add_to(sums, hours * clean * added, sky, plane, ADDED_LIGHT)
-                aim = clean * (_power(system, air, light, entering) if electric else light)
-            add_to(sums, hours * clean * light, sky, plane, LIGHT)
-            if len(system.shares):
-                together += system.shares[plane] * aim
-                continue
-            add_to(sums, hours * min(aim, system.ceiling), sky, plane, AIM)
-            if two_faced:
-                add_to(sums, hours * min(front, system.ceiling), sky, plane, FRONT_AIM)
-        for plane in range(len(system.shares)):
-            add_to(sums, hours * min(together, system.ceiling), sky, plane, AIM)
+    """From one sky's _LIT on one plane of a system, to its `sums` as (quantity, lane)."""
+    (lit, held, sums), share = arrays, system.shares[part]
+    light_sum, aim_sum, last = load(sums, LIGHT), load(sums, AIM), part == len(system.shares) - 1
+    for number in range(len(run)):
+        sample, found, own = run[number], lit[number], held[number]
+        air, hours = (load(sample["temp_air"]), load(sample["wind_speed"])), load(sample["hours"])
+        light, entering = load(found["light"]), load(found["entering"])
+        kept = share * load(found["clean"])
+        aim = kept * (_power(system, air, light, entering) if electric else light)
+        if two_faced:
+            front = _with_others(aim, own["front_aim"], part, system)
+            light += load(found["rear_light"])
+            entering += load(found["rear_entering"])
+            aim = kept * (_power(system, air, light, entering) if electric else light)
+            add_to(sums, hours * kept * (light - load(found["plain_light"])), ADDED_LIGHT)
+            if last:
+                add_to(sums, hours * front, FRONT_AIM)
+        aim = _with_others(aim, own["aim"], part, system)
+        light_sum += hours * kept * light
+        if last:
+            aim_sum += hours * aim
+    store(sums, light_sum, LIGHT)
+    store(sums, aim_sum, AIM)
+
+
+@formula
+def _with_others(power: Vector, held: Floats, part: int, system: _System) -> Vector:
+    """The output of this plane and those before it, through their one inverter."""
+    power = min(power + load(held) if part else power, system.ceiling)
+    store(held, power)
+    return power
 
 
 @formula

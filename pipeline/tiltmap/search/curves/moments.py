@@ -25,7 +25,17 @@ from tiltmap.search.samples import (
     Records,
     kept_records,
 )
-from tiltmap.search.vectors import LANES, Vector, add_to, filled, load, scatter, store, take, unzipped
+from tiltmap.search.vectors import (
+    LANES,
+    Vector,
+    add_to,
+    filled,
+    load,
+    scatter,
+    store,
+    take,
+    unzipped,
+)
 from tiltmap.solar.formula import ZERO, formula, where
 from tiltmap.solar.plane import global_of, plane_irradiance
 from tiltmap.solar.quick_math import arctan

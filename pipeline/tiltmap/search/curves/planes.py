@@ -57,7 +57,7 @@ class RoofPlanes(NamedTuple):
 
     absent: np.ndarray
     """(group, 1, lane): whether the cell has no roof."""
-    faces: Floats
+    faces: Records
     headings: Floats
     hidden: tuple[Records, Records] | None
 

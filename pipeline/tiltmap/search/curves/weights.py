@@ -6,7 +6,7 @@ from typing import Any, cast
 import numba
 import numpy as np
 
-from tiltmap.search.samples import Indices, Record, lanes
+from tiltmap.search.samples import Indices, Record, Records, lanes
 from tiltmap.search.vectors import load, store
 from tiltmap.solar.formula import formula
 from tiltmap.solar.plane import sky_terms
@@ -70,6 +70,17 @@ def weigh(model: SkyModel) -> Callable[[Record], Terms]:
     return lambda sample: sample_terms(model, sample)
 
 
+@by_sky
+def weigh_run(model: SkyModel) -> Callable[[Records, Records], None]:
+    """`weigh_run(sky, (samples, weights))` keeps the same for each of some samples."""
+
+    def weigh_each(samples: Records, weights: Records) -> None:
+        for number in range(len(samples)):
+            _keep_terms(sample_terms(model, samples[number]), weights[number])
+
+    return weigh_each
+
+
 @formula
 def terms_of(weights: Record) -> Terms:
     return Terms(
@@ -86,7 +97,7 @@ def terms_of(weights: Record) -> Terms:
 
 
 @formula
-def keep_terms(terms: Terms, weights: Record) -> None:
+def _keep_terms(terms: Terms, weights: Record) -> None:
     store(weights["beam"], terms.beam)
     store(weights["circumsolar"], terms.circumsolar)
     store(weights["isotropic"], terms.isotropic)

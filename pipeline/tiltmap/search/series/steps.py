@@ -96,5 +96,6 @@ def _energy(
         name = "one_axis_rows" if settings.gcr and tracker == "one_axis" else tracker
         plane = tracker_names(settings).index(name)
     sky, albedo = numbered(settings.sky, [0]), month.albedo[batch.groups]
-    sums = direct.evaluate(batch, sky, panels, albedo, settings, steps)
-    return sums[0, direct.AIM, :, plane].reshape(-1, steps, LANES)
+    by_step = np.zeros((len(albedo), steps, panels.systems, LANES), np.float32)
+    direct.evaluate(batch, sky, panels, albedo, settings, by_step)
+    return by_step[:, :, plane]
