@@ -20,7 +20,8 @@ _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9900, 9999, 9999.9, 9
 _LOW_CODES = (*(-nines for nines in _NINES), -32767, -32768)
 _HIGH_CODES = (*_NINES, 32767, 65535)
 _HUGE = 1e14
-_CACHED_VALUES = 100_000
+_CACHED_VALUES = 1_000_000
+"""Fewer would stay in a nearer cache, but threads would queue for the GIL between the passes."""
 _CODING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
 
 Limits = tuple[float, float]
