@@ -1,5 +1,7 @@
 """The ground's albedo, and the temperature of the air above it."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,6 +34,14 @@ def air_temperature(lat: ArrayLike, lon: ArrayLike) -> Floats:
 
     It holds for the mean height of the ground within about 25 km.
     """
+    lat, lon = np.asarray(lat, float), np.asarray(lon, float)
+    return _air_temperature(lat.tobytes(), lon.tobytes(), lon.shape).copy()
+
+
+@lru_cache(maxsize=8)
+def _air_temperature(lats: bytes, lons: bytes, shape: tuple[int, ...]) -> Floats:
+    """Kept, as the checks ask for a tile's with each of its chunks."""
+    lat, lon = np.frombuffer(lats), np.frombuffer(lons).reshape(shape)
     return YEARLY_TEMPERATURE.read(lat, lon) + TEMPERATURE_ANOMALY.read(lat, lon)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from dask.base import tokenize
 
+from tiltmap.climate.storage import CellSize
 from tiltmap.climate.surface import albedo_with_snow
 from tiltmap.notes import Note, with_notes
 from tiltmap.radiation import MAX_TILE_CELLS
@@ -75,8 +76,7 @@ def with_albedo_map(radiation: xr.Dataset) -> xr.Dataset:
     """Any radiation Dataset, with the built-in albedo in place of its own."""
     if has_albedo_map(radiation):
         return radiation
-    size = radiation.attrs.get("cell_height"), radiation.attrs.get("cell_width")
-    months = on_cells(albedo_with_snow, (12,), radiation, cell_size=size)
+    months = on_cells(albedo_with_snow, (12,), radiation, cell_size=_cell_size(radiation))
     mapped = radiation.assign(
         albedo=(("month", "lat", "lon"), months, {"units": "1", "source": SNOWY_MAP})
     ).assign_coords(month=np.arange(1, 13))
@@ -87,3 +87,21 @@ def with_albedo_map(radiation: xr.Dataset) -> xr.Dataset:
         variables=[f"albedo: {SNOWY_MAP}"],
         credit=[ALBEDO_CREDIT],
     )
+
+
+def with_gaps_from_map(albedo: da.Array, radiation: xr.Dataset) -> da.Array:
+    """An albedo on (month, lat, lon) and the radiation's tiles. Few tiles need the map."""
+    axes = axes_on(radiation["lat"].values, radiation["lon"].values, albedo.chunks[1:])
+    return da.blockwise(
+        _filled, "tyx", albedo, "tyx", *axes,
+        cell_size=_cell_size(radiation), align_arrays=False, meta=albedo,
+    )  # fmt: skip
+
+
+def _filled(own: np.ndarray, lat: np.ndarray, lon: np.ndarray, cell_size: CellSize) -> np.ndarray:
+    missing = np.isnan(own)
+    return np.where(missing, albedo_with_snow(lat, lon, cell_size), own) if missing.any() else own
+
+
+def _cell_size(radiation: xr.Dataset) -> CellSize:
+    return radiation.attrs.get("cell_height"), radiation.attrs.get("cell_width")

@@ -26,7 +26,7 @@ from tiltmap.settings.search import SearchSettings
 from tiltmap.settings.writing import WriteSettings
 from tiltmap.vocabulary import DESIGN_SKY
 from tiltmap.writers.facing import reference_azimuth
-from tiltmap.writers.zonal import region_weights, site_regions, zone_regions
+from tiltmap.writers.zonal import region_weights, site_regions, zone_weights
 
 SOLAR_TIME = "local solar time"
 _NO_PART_IN_A_SERIES = {
@@ -156,11 +156,11 @@ def _members(
 ) -> tuple[Members | None, dict[str, xr.Variable]]:
     """What the zones or sites are made of, and the coordinates after time."""
     if zones := overlays.zones:
+        shapes = [zone.geometry for zone in zones]
         if result is not None and "capacity" in result:
-            weights = zone_capacities(result, [zone.geometry for zone in zones]).tocsc()
+            weights = zone_capacities(result, shapes).tocsc()
         else:
-            whole = radiation.assign_attrs(facing="any")  # No zone is split by the way it faces.
-            weights = region_weights(zone_regions(whole, zones), radiation)
+            weights = zone_weights(radiation, shapes).tocsc()
         cells = np.flatnonzero(np.diff(weights.indptr))
         members = Members(cells, np.full((2, len(cells)), np.nan), weights[:, cells])
         name, places = "zone", [zone.name for zone in zones]

@@ -11,6 +11,7 @@ from tiltmap.climate.tiled import (
     on_cells,
     tiles_of,
     with_albedo_map,
+    with_gaps_from_map,
 )
 from tiltmap.errors import InputError
 from tiltmap.notes import with_notes
@@ -47,11 +48,9 @@ def with_albedo(radiation: xr.Dataset) -> xr.Dataset:
     own = radiation["albedo"]
     if own.chunks is None and not own.ndim and own.notnull():
         return radiation
-    mapped = with_albedo_map(radiation)["albedo"]
-    values = _by_month(own, tiles_of(radiation))
-    filled = mapped.copy(data=da.where(da.isnan(values), mapped.data, values))
-    filled.attrs = own.attrs
-    return with_notes(radiation.assign(albedo=filled), credit=[ALBEDO_CREDIT])
+    values = with_gaps_from_map(_by_month(own, tiles_of(radiation)), radiation)
+    filled = radiation.assign(albedo=(("month", "lat", "lon"), values, own.attrs))
+    return with_notes(filled, credit=[ALBEDO_CREDIT])
 
 
 def air_arrays(radiation: xr.Dataset, tiles: Tiles) -> dict[str, da.Array]:

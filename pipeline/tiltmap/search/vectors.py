@@ -320,7 +320,7 @@ def take(_: Any, array: Any, *index: Any) -> Any:
 
 @_intrinsic
 def scatter(_: Any, array: Any, places: Any, vectors: Any) -> Any:
-    """Add each lane of 2, 4 or 8 vectors to its own row, which begins at `array.flat[places[lane]]`.
+    """Add each lane of 2, 4 or 8 vectors to its own row, from `array.flat[places[lane]]` on.
 
     A row has room for the vectors, and holds a lane's numbers together, so one addition serves.
     """

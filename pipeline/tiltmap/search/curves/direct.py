@@ -48,9 +48,8 @@ the share that dust leaves."""
 _HELD = lanes("f4", "aim", "front_aim")
 """A system's output at one sample, from its planes so far."""
 _RUN = 8
-"""Samples that go through each stage together. In one long chain, each step would wait for the last."""
+"""Samples that go through each stage together. In one long chain, each step waits for the last."""
 _NO_TABLE = np.empty(0, np.float32)
-_NO_STEPS = np.empty((0, 0, 0, LANES), np.float32)
 
 
 class FixedPlanes(NamedTuple):
@@ -75,6 +74,19 @@ class Panels(NamedTuple):
     @property
     def systems(self) -> int:
         return self.number // len(self.shares)
+
+
+class ByStep(NamedTuple):
+    """Where one system's aim is kept apart in time."""
+
+    system: int
+    values: Floats
+    """(group, lane, step)."""
+    factors: Floats
+    """For each step, by which its aim is multiplied as it is added."""
+
+
+_NO_STEPS = ByStep(-1, np.empty((0, LANES, 0), np.float32), _NO_TABLE)
 
 
 class _System(NamedTuple):
@@ -149,12 +161,11 @@ def evaluate(
     panels: Panels,
     albedo: Doubles,
     settings: SearchSettings,
-    by_step: Floats = _NO_STEPS,
+    by_step: ByStep = _NO_STEPS,
 ) -> Floats:
     """The sums of QUANTITIES, as (sky, quantity, group, system, lane).
 
-    `skies` is what `weights.numbered` gives. The aim is also added to any `by_step`, which is
-    (group, step, system, lane).
+    `skies` is what `weights.numbered` gives.
     """
     shape = len(albedo), len(skies), panels.systems, len(QUANTITIES), LANES
     sums = records(shape, np.dtype("f4"), zeroed=True)
@@ -189,6 +200,41 @@ def _evaluator(
     electric: bool, in_rows: bool, two_faced: bool, tracking: bool, shaded: bool
 ) -> Callable[..., None]:
     """A kernel for each kind of system, so that what it lacks costs nothing."""
+    shine = _shining(electric, in_rows, two_faced, tracking, shaded)
+
+    def evaluate(
+        samples: Records,
+        edges: Indices,
+        skies: Indices,
+        albedo: Floats,
+        planes: FixedPlanes | Trackers,
+        hidden: tuple[Records, Records] | None,
+        system: _System,
+        room: _Scratch,
+        sums: Floats,
+        by_step: ByStep,
+    ) -> None:
+        parts = len(system.shares)
+        for group in range(len(edges) - 1):
+            for first in range(edges[group], edges[group + 1], _RUN):
+                run = samples[first : min(first + _RUN, edges[group + 1])]
+                for sky in range(len(skies)):
+                    weigh_run(skies[sky, 1], (run, room.weights[sky]))
+                for plane in range(sums.shape[2] * parts):
+                    at, (own, part) = (group, first, plane), divmod(plane, parts)
+                    shine(run, at, planes, hidden, system, load(albedo, group), room)
+                    for sky in range(len(skies)):
+                        found = room.lit[sky], room.held[sky], sums[group, sky, own]
+                        _add_run(run, found, system, part, electric, two_faced)
+                    if own == by_step.system and part == parts - 1:
+                        _add_steps(run, room.held[0], by_step.values[group], by_step.factors)
+
+    return kernel(evaluate, variant=f"{electric:d}{in_rows:d}{two_faced:d}{tracking:d}{shaded:d}_")
+
+
+def _shining(
+    electric: bool, in_rows: bool, two_faced: bool, tracking: bool, shaded: bool
+) -> Callable[..., None]:
     placed: Any = turned_tracker if tracking else _fixed_plane
     seen: Any = _under_skyline if shaded else _in_the_open
 
@@ -224,35 +270,7 @@ def _evaluator(
                 store(found["light"], light)
                 store(found["entering"], entering if electric else light)
 
-    def evaluate(
-        samples: Records,
-        edges: Indices,
-        skies: Indices,
-        albedo: Floats,
-        planes: FixedPlanes | Trackers,
-        hidden: tuple[Records, Records] | None,
-        system: _System,
-        room: _Scratch,
-        sums: Floats,
-        by_step: Floats,
-    ) -> None:
-        parts = len(system.shares)
-        for group in range(len(edges) - 1):
-            for first in range(edges[group], edges[group + 1], _RUN):
-                run = samples[first : min(first + _RUN, edges[group + 1])]
-                for sky in range(len(skies)):
-                    weigh_run(skies[sky, 1], (run, room.weights[sky]))
-                for plane in range(sums.shape[2] * parts):
-                    at, (own, part) = (group, first, plane), divmod(plane, parts)
-                    shine(run, at, planes, hidden, system, load(albedo, group), room)
-                    for sky in range(len(skies)):
-                        found = room.lit[sky], room.held[sky], sums[group, sky, own]
-                        _add_run(run, found, system, part, electric, two_faced)
-                    for number in range(len(run) if len(by_step) and part == parts - 1 else 0):
-                        aim = load(room.held[0, number]["aim"]) * load(run[number]["hours"])
-                        add_to(by_step, aim, group, run[number]["step"], own)
-
-    return kernel(evaluate, variant=f"{electric:d}{in_rows:d}{two_faced:d}{tracking:d}{shaded:d}_")
+    return shine
 
 
 @formula
@@ -369,6 +387,16 @@ def _add_run(
             aim_sum += hours * aim
     store(sums, light_sum, LIGHT)
     store(sums, aim_sum, AIM)
+
+
+@formula
+def _add_steps(run: Records, held: Records, energy: Floats, factors: Floats) -> None:
+    """To `energy` as (lane, step)."""
+    for number in range(len(run)):
+        aim, step = held[number]["aim"], np.uint64(run[number]["step"])
+        store(aim, load(aim) * load(run[number]["hours"]) * factors[step])
+        for lane in range(np.uint64(len(energy))):
+            energy[lane, step] += aim[lane]
 
 
 @formula

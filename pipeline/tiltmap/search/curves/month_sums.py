@@ -11,7 +11,7 @@ from tiltmap.search.curves.passes import by_kind, passes
 from tiltmap.search.curves.planes import Bearing, Planes, RoofPlanes, node_tilts
 from tiltmap.search.curves.tracking import tracker_names
 from tiltmap.search.curves.weights import numbered
-from tiltmap.search.curves.worth import Premium, weights_of
+from tiltmap.search.curves.worth import Premium
 from tiltmap.search.samples import LANES, TOTALS, Batch, Doubles, Floats, Records
 from tiltmap.search.samples.batches import Block, batches
 from tiltmap.search.samples.day_kinds import KINDS
@@ -50,8 +50,8 @@ class MonthSums:
     kind_hours: Doubles
     """(kind of day, group, 1, lane)."""
     twins: Mapping[str, "MonthSums"] = field(default_factory=dict)
-    """The same cells summed otherwise: `open_site` without their skyline, `premium` by the hours'
-    `worth.Premium`, and `turned` toward the azimuth that is worth most."""
+    """The same cells summed otherwise: `open_site` without their skyline, `worth` by the hours'
+    weights, and `turned` toward the azimuth that is worth most."""
 
     @classmethod
     def empty(cls, planes: Planes, settings: SearchSettings) -> Self:
@@ -89,9 +89,9 @@ class MonthSums:
 def sum_month(month: Month, planes: Planes, settings: SearchSettings, number: int = 0) -> MonthSums:
     """`number` is the calendar month, from 0."""
     sums, block, premium = MonthSums.empty(planes, settings), month.block, None
-    if np.ptp(weights_of(settings), axis=1).any():
+    if settings.weights:
         plain = settings.model_copy(update={"trackers": False})
-        sums = replace(sums, twins={"premium": MonthSums.empty(planes._replace(roof=None), plain)})
+        sums = replace(sums, twins={"worth": MonthSums.empty(planes._replace(roof=None), plain)})
         premium = Premium(block, number, settings)
 
     def add_by_the_clock(batch: Batch, rows: list[int]) -> None:
@@ -99,7 +99,7 @@ def sum_month(month: Month, planes: Planes, settings: SearchSettings, number: in
         BatchSummer(sums, batch, rows, month, settings).add_roof(planes.roof)
         if premium:
             premium.weigh(batch)
-            BatchSummer(sums.twins["premium"], batch, rows, month, plain).add_planes(planes)
+            BatchSummer(sums.twins["worth"], batch, rows, month, plain).add_planes(planes)
 
     # A skyline's two sides can share a sample only where light adds up and the plane stands still.
     lopsided = block.skyline and (node_tilts(settings) or settings.trackers)
@@ -119,6 +119,9 @@ def sum_month(month: Month, planes: Planes, settings: SearchSettings, number: in
                     add_by_the_clock(batch, rows)
     if planes.roof:
         np.copyto(sums.roof, np.nan, where=planes.roof.absent)
+    if premium is not None:
+        sums.twins["worth"].curves[...] += premium.least * sums.curves
+        sums.twins["worth"].nodes[...] += premium.least * sums.nodes
     _add_dust(sums, month.soiling, planes, settings)
     return sums
 

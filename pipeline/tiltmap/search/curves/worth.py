@@ -9,15 +9,18 @@ import pandas as pd
 
 from tiltmap.errors import InputError
 from tiltmap.search.compiling import kernel
-from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Records
+from tiltmap.search.samples import Batch, Doubles, Indices, Records
 from tiltmap.search.samples.batches import Block
-from tiltmap.search.vectors import gather, load, store
+from tiltmap.search.vectors import Vector, load, store
 from tiltmap.settings.search import SearchSettings
-from tiltmap.solar.formula import where
+from tiltmap.solar.formula import Values, formula, look_up, where
 from tiltmap.solar.horizon import compass_turns
+from tiltmap.solar.quick_math import single
 from tiltmap.sources.stamps import Clock, parse_clock
 
 _HOURS_A_RADIAN = 12 / np.pi
+_Day = tuple[tuple[Values, ...], ...]
+"""A number for each hour, in three tables of eight, which each fit a register."""
 
 
 def weights_of(settings: SearchSettings) -> Doubles:
@@ -42,7 +45,8 @@ class Premium:
 
     def __init__(self, block: Block, month: int, settings: SearchSettings) -> None:
         weights, clock = weights_of(settings)[month], clock_of(settings)
-        self._by_hour = np.resize(weights - weights.min(), 26).astype(np.float32)
+        self.least = np.float32(weights.min())
+        self._by_hour = tuple(map(single, (weights - weights.min()).reshape(3, 8)))
         latitudes, longitudes = block.places.latitudes, block.places.longitudes
         # A clock is ahead of the sun by a part for the place, and a part for the step.
         by_place = -longitudes * _HOURS_A_RADIAN * (not clock.solar)
@@ -56,7 +60,7 @@ class Premium:
             self._by_step = (np.array(hours) + (0 if clock.zone else clock.offset) - solar) % 24
 
     def __bool__(self) -> bool:
-        return bool(self._by_hour.any())
+        return any(map(any, self._by_hour))
 
     def weigh(self, batch: Batch) -> None:
         """Multiply the samples' hours by their premium, and drop the samples that have none."""
@@ -65,26 +69,33 @@ class Premium:
 
 @kernel
 def _weigh(
-    samples: Records, edges: Indices, places: Doubles, by_step: Doubles, by_hour: Floats
+    samples: Records, edges: Indices, places: Doubles, by_step: Doubles, by_hour: _Day
 ) -> None:
     first = kept = 0
     for group in range(len(edges) - 1):
+        sin, cos, by_place = load(places, group, 0), load(places, group, 1), load(places, group, 2)
         for at in range(first, edges[group + 1]):
             sample = samples[at]
-            meridian = load(sample["up"]) * load(places, group, 1)
-            meridian -= load(sample["north"]) * load(places, group, 0)
+            meridian = load(sample["up"]) * cos - load(sample["north"]) * sin
             solar = 24 * compass_turns(load(sample["east"]), -meridian)
             # A sample is spread over an hour at most, and so lies in two.
             half = min(load(sample["half_width"]) * _HOURS_A_RADIAN, 0.5)
-            start = solar + load(places, group, 2) + by_step[sample["step"]] - half
+            start = solar + by_place + by_step[sample["step"]] - half
             start = where(start > -48, start - 24 * np.floor(start * (1 / 24)), 0.0)
-            hour = np.floor(max(start, 0.0))
+            hour = min(np.floor(max(start, 0.0)), 23.0)
             later = max(start + 2 * half - (hour + 1), 0.0) / max(2 * half, 1e-6)
-            own = gather(by_hour, hour)
-            hours = load(sample["hours"]) * (own + later * (gather(by_hour, hour + 1) - own))
+            own, following = _at(by_hour, hour), _at(by_hour, where(hour < 23, hour + 1, 0.0))
+            hours = load(sample["hours"]) * (own + later * (following - own))
             if np.any(hours > 0):
                 if kept < at:
                     samples[kept] = sample
                 store(samples[kept]["hours"], hours)
                 kept += 1
         first, edges[group + 1] = edges[group + 1], kept
+
+
+@formula
+def _at(day: _Day, hour: Vector) -> Vector:
+    within = hour - 8 * np.floor(hour * (1 / 8))
+    later = where(hour < 16, look_up(day[1], within), look_up(day[2], within))
+    return where(hour < 8, look_up(day[0], within), later)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -70,21 +71,24 @@ def _block(arrays: Arrays, steps: slice, timeline: Timeline, places: Places) -> 
 
 
 def _air(arrays: Arrays, steps: slice, month: int, timeline: Timeline) -> Air:
-    temperature, daily_range = (
-        arrays[name][month, None] for name in ("temp_monthly", "temp_range")
-    )
+    temperature = _within(arrays["temp_monthly"][month, None], *_TEMPERATURE)
+    daily_range = arrays["temp_range"][month, None]
     if "temp_air" in arrays:
-        own, whole_days = arrays["temp_air"][steps], is_whole_days(timeline)[:, None]
-        missing = np.isnan(own)
-        temperature = np.where(missing, temperature, own) if missing.any() else own
-        means = missing | whole_days
+        temperature, missing = _filled(arrays["temp_air"][steps], temperature, _TEMPERATURE)
+        means = missing | is_whole_days(timeline)[:, None]
         daily_range = daily_range * (means if means.any() else 0)
     wind = np.full_like(temperature[:1], DEFAULT_WIND_SPEED)
     if "wind_speed" in arrays:
-        own = np.abs(_within(arrays["wind_speed"][steps], *_WIND))
-        missing = np.isnan(own)
-        wind = np.where(missing, wind, own) if missing.any() else own
-    return Air(_within(temperature, *_TEMPERATURE), daily_range, wind)
+        wind = np.abs(_filled(arrays["wind_speed"][steps], wind, _WIND)[0])
+    return Air.of(temperature, daily_range, wind)
+
+
+def _filled(own: np.ndarray, usual: np.ndarray, limits: Any) -> tuple[np.ndarray, Any]:
+    """Values within their `limits`, with the `usual` ones in their gaps; and where those are."""
+    if not np.isnan(_within(np.array([own.min(), own.max()]), *limits)).any():
+        return own, np.False_
+    missing = np.isnan(_within(own, *limits))
+    return np.where(missing, usual, own), missing
 
 
 def _within(values: np.ndarray, lowest: float, highest: float, message: str) -> np.ndarray:

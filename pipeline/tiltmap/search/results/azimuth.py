@@ -10,7 +10,6 @@ import numpy as np
 
 from tiltmap.search.compiling import kernel
 from tiltmap.search.curves.planes import SCAN_DIRECTIONS, equator_azimuths, scan_tilts
-from tiltmap.search.curves.worth import weights_of
 from tiltmap.search.results.periods import Answers
 from tiltmap.search.results.year import Year, spline
 from tiltmap.search.samples import LANES, Doubles
@@ -25,14 +24,9 @@ _NEAR_TIE = 1e-4
 def best_azimuths(year: Year, _: object) -> Answers:
     """`azimuth_annual`, `azimuth_weighted`, and under a skyline the open site's `azimuth_open`."""
     curves = {"azimuth_annual": [month.curves for month in year.sums]}
-    if open_site := year.twin("open_site"):
-        curves["azimuth_open"] = [month.curves for month in open_site.sums]
-    if year.settings.weights:
-        curves["azimuth_weighted"] = [
-            least * month.curves
-            + (month.twins["premium"].curves if "premium" in month.twins else 0)
-            for least, month in zip(weights_of(year.settings).min(axis=1), year.sums, strict=True)
-        ]
+    for name, twin in (("azimuth_open", "open_site"), ("azimuth_weighted", "worth")):
+        if other := year.twin(twin):
+            curves[name] = [month.curves for month in other.sums]
     return {name: _best_azimuth(year, year.total(months)) for name, months in curves.items()}
 
 

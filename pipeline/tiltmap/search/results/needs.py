@@ -1,7 +1,5 @@
 """The best fixed tilt for a need: the worst month, or the worth under a tariff or a demand."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tiltmap.search.curves.planes import TILTS
@@ -44,11 +42,8 @@ def _year_at(year: Year, tilts: Doubles) -> Doubles:
 
 def _worth(year: Year) -> Year:
     """The year, with its aim weighted."""
-    least, premium = weights_of(year.settings).min(axis=1).tolist(), year.twin("premium")
-    worth = replace(year, sums=[replace(sums, nodes=sums.nodes[:0]) for sums in year.sums])
-    worth.aim = [weight * aim for weight, aim in zip(least, year.aim, strict=True)]
-    for own, more in zip(worth.aim, premium.aim if premium else (), strict=False):
-        own += more
+    worth = year.twin("worth")
+    assert worth
     return worth
 
 

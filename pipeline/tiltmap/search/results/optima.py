@@ -19,8 +19,6 @@ from tiltmap.solar.formula import formula, where
 
 BAND_SHARE = 0.99
 
-MonthCurves = tuple[Floats, ...]
-"""For each month, (side, group, tilt, lane)."""
 _SideCurves = tuple[Floats, ...]
 """(group, tilt, lane) for each month of the first side, then of the last."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltmap.search.compiling import kernel
-from tiltmap.search.vectors import LANES, Vector, store
+from tiltmap.search.vectors import LANES, Vector, load, prefetch, store
 from tiltmap.solar.formula import Values, formula, larger, smaller, where
 from tiltmap.solar.skies.terms import COS_87
 
@@ -23,6 +23,8 @@ Record = Any
 """One item of an array made by `lanes`: `record["name"][lane]` is a number."""
 
 _CACHE_LINE = 64
+_STEPS_AHEAD = 24
+"""A day of hours: by night most arrays are not read, so a nearer step would never be needed."""
 _KEPT = threading.local()
 
 
@@ -102,6 +104,19 @@ def sum_groups(values: Floats, edges: Indices) -> Doubles:
             for lane in range(values.shape[1]):
                 sums[group, 0, lane] += values[at, lane]
     return sums
+
+
+@formula
+def load_cells(values: Floats, at: int, first: int, spare: Floats) -> Vector:
+    """A group's values at one step, from (step, cell). The last cell fills the last group."""
+    if first + LANES <= values.shape[1]:
+        # A walk down the long rows would wait on memory at each.
+        prefetch(values, at + _STEPS_AHEAD, first)
+        prefetch(values, at + _STEPS_AHEAD, first + LANES)
+        return load(values, at, first)
+    for lane in range(LANES):
+        spare[lane] = values[at, min(first + lane, values.shape[1] - 1)]
+    return load(spare)
 
 
 @formula

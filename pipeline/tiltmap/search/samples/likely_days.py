@@ -77,4 +77,4 @@ def _mean_air(block: Block) -> Air | None:
     if not block.air:
         return None
     weights = (np.fmax(block.ghi, 0) + 1e-6) * block.timeline["hours"][:, None]
-    return Air(*(np.atleast_2d(sum(values * weights) / sum(weights)) for values in block.air))
+    return Air.of(*(np.atleast_2d(sum(values * weights) / sum(weights)) for values in block.air))

@@ -13,17 +13,17 @@ from tiltmap.search.samples import (
     Records,
     diffuse_part,
     impossible_part,
+    load_cells,
     possible_beam,
     set_sample,
 )
 from tiltmap.search.samples.timeline import Timeline
-from tiltmap.search.vectors import LANES, Vector, add_to, filled, load, prefetch
+from tiltmap.search.vectors import LANES, Vector, add_to, filled, load
 from tiltmap.solar.decomposition import hourly_diffuse_share
 from tiltmap.solar.formula import formula, where
 from tiltmap.solar.quick_math import acute_arccos
 from tiltmap.solar.sun import direction_from_sines, mean_of_day, sunlit_part, wrap_angle
 
-_STEPS_AHEAD = 10
 _ROUNDING = 1e-5
 """More than single precision can move cos θz."""
 _WELL_UP = 1e-3
@@ -78,28 +78,15 @@ def sample_short_steps(
         )  # fmt: skip
         first, known = (first_group + group) * LANES, filled(0)
         for at in range(len(timeline)):
-            step, value = timeline[at], _cells(ghi, at, first, spare)
+            step, value = timeline[at], load_cells(ghi, at, first, spare)
             known += where(np.isnan(value), 0.0, 1.0)
             if np.any((_highest_sun(place, step) > -_ROUNDING) | (abs(value) > 0)):
-                values = value, _cells(component, at, first, spare)
+                values = value, load_cells(component, at, first, spare)
                 _sample(_sun_of(place, step), step, values, kind, samples[count], totals[group])
                 samples[count]["step"] = at
                 count += 1
         add_to(totals[group]["values"], known)
         edges[group + 1] = count
-
-
-@formula
-def _cells(values: Floats, at: int, first: int, spare: Floats) -> Vector:
-    """The last cell fills the last group."""
-    if first + LANES <= values.shape[1]:
-        # A walk down the long rows would wait on memory at each.
-        prefetch(values, at + _STEPS_AHEAD, first)
-        prefetch(values, at + _STEPS_AHEAD, first + LANES)
-        return load(values, at, first)
-    for lane in range(LANES):
-        spare[lane] = values[at, min(first + lane, values.shape[1] - 1)]
-    return load(spare)
 
 
 @formula

@@ -147,8 +147,9 @@ def _of_tile(
 
 def _weighted(factors: Floats, weights: sparse.csc_array) -> Floats:
     """(step, 2, region): the weighted sum over the members that have a value, and their weight."""
-    missing = np.isnan(factors)
-    present = np.broadcast_to(weights.sum(axis=1), (len(factors), weights.shape[0]))
-    if missing.any():
-        factors[missing], present = 0, ~missing @ weights.T
-    return np.stack([factors @ weights.T, present], axis=1, dtype=np.float32)
+    sums = weights @ factors.T
+    present = np.broadcast_to(weights.sum(axis=1)[:, None], sums.shape)
+    if np.isnan(sums).any():
+        known = ~np.isnan(factors.T)
+        sums, present = weights @ np.where(known, factors.T, 0), weights @ known
+    return np.stack([sums.T, present.T], axis=1, dtype=np.float32)

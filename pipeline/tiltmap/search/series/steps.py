@@ -10,9 +10,9 @@ from tiltmap.search.curves.planes import RoofPlanes
 from tiltmap.search.curves.roofs import roof_planes
 from tiltmap.search.curves.tracking import tracker_names
 from tiltmap.search.curves.weights import numbered
-from tiltmap.search.graph.months import Arrays, by_cell, shaded, skyline_of, take_month
+from tiltmap.search.graph.months import Arrays, shaded, skyline_of, take_month
 from tiltmap.search.graph.tile import RecordPart
-from tiltmap.search.samples import LANES, TOTALS, Batch, Floats, Records, records
+from tiltmap.search.samples import TOTALS, Batch, Floats, Records, records
 from tiltmap.search.samples.batches import Block, Places, batches, whole_day_batches
 from tiltmap.search.samples.guard import refuse_impossible
 from tiltmap.search.samples.timeline import is_short, is_whole_days, mixes_days
@@ -33,24 +33,25 @@ def capacity_factors(
         block, totals = month.block, records(len(places.rows), TOTALS, zeroed=True)
         by_day = is_whole_days(block.timeline).all()
         steps = HOURS if by_day else len(block.timeline)
-        energy = np.zeros((steps, *places.rows.shape), np.float32)
+        hours = block.timeline["hours"]
+        energy = np.zeros((*places.rows.shape, steps), np.float32)
+        scale = np.full(steps, (1 - settings.losses / 100) / 1000) / (1 if by_day else hours)
         for batch in _by_hour(block, totals) if by_day else _by_step(block, totals):
-            found = _energy(batch, steps, month, roof, settings, tracker)
-            energy[:, batch.groups] += found.swapaxes(0, 1)
+            by_step = energy[batch.groups], scale.astype(np.float32)
+            _add_energy(by_step, batch, month, roof, settings, tracker)
         refuse_impossible(block, totals)
         if roof:
-            energy[:, roof.absent[:, 0]] = np.nan
-        hours, missing = block.timeline["hours"][:, None], np.isnan(block.ghi)
+            energy[roof.absent[:, 0]] = np.nan
         if by_day:
             # Twilight in polar night has no hour, and the search does not count it.
-            energy *= totals["seen"] > 0
-            hours = (hours * ~missing).sum(axis=0)
-            missing = hours < settings.min_coverage * _month_hours(run.serial)
-            hours = np.maximum(hours, 1) / HOURS
-        factors = by_cell(energy)[:, : block.ghi.shape[1]]
-        factors *= ((1 - settings.losses / 100) / 1000 / hours).astype(np.float32)
-        if missing.any():
-            np.copyto(factors, np.nan, where=missing)
+            energy *= totals["seen"][..., None] > 0
+        factors = energy.reshape(-1, steps)[: block.ghi.shape[1]].T
+        if by_day:
+            present = hours @ ~np.isnan(block.ghi)
+            enough = present >= settings.min_coverage * _month_hours(run.serial)
+            factors *= np.where(enough, HOURS / np.maximum(present, 1), np.nan)
+        elif (totals["values"] < steps).any():
+            np.copyto(factors, np.nan, where=np.isnan(block.ghi))
         yield factors
 
 
@@ -64,7 +65,8 @@ def _by_step(block: Block, totals: Records) -> Iterator[Batch]:
     short = is_short(block.timeline)
     for chosen in filter(np.any, (short, ~short)):
         for batch in batches(block.only(chosen), totals, mirrored=False):
-            batch.used["step"] = np.flatnonzero(chosen)[batch.used["step"]]
+            if not chosen.all():
+                batch.used["step"] = np.flatnonzero(chosen)[batch.used["step"]]
             yield batch
 
 
@@ -79,15 +81,15 @@ def _by_hour(block: Block, totals: Records) -> Iterator[Batch]:
             yield batch
 
 
-def _energy(
+def _add_energy(
+    by_step: tuple[Floats, Floats],
     batch: Batch,
-    steps: int,
     month: Month,
     roof: RoofPlanes | None,
     settings: SearchSettings,
     tracker: str | None,
-) -> Floats:
-    """Wh a kWp before the system's losses, as (group, step, lane)."""
+) -> None:
+    """Wh a kWp before the system's losses, to the values and with the factors of `ByStep`."""
     if roof:
         panels, plane = direct.roof_panels(batch, roof, month.soiling, settings), 0
     else:
@@ -96,6 +98,4 @@ def _energy(
         name = "one_axis_rows" if settings.gcr and tracker == "one_axis" else tracker
         plane = tracker_names(settings).index(name)
     sky, albedo = numbered(settings.sky, [0]), month.albedo[batch.groups]
-    by_step = np.zeros((len(albedo), steps, panels.systems, LANES), np.float32)
-    direct.evaluate(batch, sky, panels, albedo, settings, by_step)
-    return by_step[:, :, plane]
+    direct.evaluate(batch, sky, panels, albedo, settings, direct.ByStep(plane, *by_step))

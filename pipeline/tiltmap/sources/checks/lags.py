@@ -5,11 +5,11 @@ minute or two, and tells it from weather. `lag_of_closure` is the one that the p
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tiltmap.solar.top_of_atmosphere import Floats
+from tiltmap.solar.top_of_atmosphere import Floats, step_cos_zenith
 from tiltmap.sources.checks.sample import Sample
 
 NOTICED_HOURS = 0.3
@@ -86,7 +86,7 @@ def _band_lags(sample: Sample, near: float) -> Floats:
     lags = (near + _TRIED_MINUTES[:, None, None]) / 60
     height, west = _sun(sample, lags)
     # Over a clear sky's shape, so that the place of a value within its band does not count.
-    light = (np.maximum(sample.ghi, 0) + 1e-3) / (np.maximum(sample.toa_with_lag(lags), 0) + 60)
+    light = (np.maximum(sample.ghi, 0) + 1e-3) / (np.maximum(_toa(sample, lags), 0) + 60)
     count = len(_HEIGHTS) + 1
     groups = (
         np.arange(len(lags))[:, None, None] * count + _HEIGHTS.searchsorted(height)
@@ -131,10 +131,22 @@ def lag_of_closure(sample: Sample, near: float, within: float) -> float | None:
 
 def _sun(sample: Sample, lags: Floats) -> tuple[Floats, np.ndarray]:
     """The sine of its elevation in the middle of each step, and whether it is in the west."""
-    lat, hour_angle = np.radians(sample.lat), sample.hour_angle(lags)
-    declination = sample.ephemeris.declination
+    declination, hour_angle = sample.ephemeris.declination, _single(sample.hour_angle(lags))
+    lat = np.radians(sample.lat)
     swing = np.cos(lat) * np.cos(declination) * np.cos(hour_angle)
     return np.sin(lat) * np.sin(declination) + swing, np.sin(hour_angle) > 0
+
+
+def _toa(sample: Sample, lags: Floats) -> Floats:
+    """`Sample.toa_with_lag`, to a few tenths of a W/m² and several times as fast."""
+    hours = np.array(1 / 60) if sample.steps.instant else sample.steps.length[:, None]
+    terms = sample.lat, sample.ephemeris.declination, sample.hour_angle(lags), hours
+    return sample.ephemeris.dni_extra * step_cos_zenith(*map(_single, terms))
+
+
+def _single(values: Floats) -> Any:
+    """NumPy's sines are SIMD in single precision only."""
+    return values.astype(np.float32)
 
 
 @lru_cache(2)

@@ -6,11 +6,15 @@ chunk is held in memory or read again for the checks.
 
 import warnings
 from functools import partial
+from operator import getitem
+from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import Alias, List, Task, TaskRef
 
 from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.late_notes import warn_from_task
@@ -67,14 +71,26 @@ def _checked_when_computed(radiation: xr.Dataset, read: ReadConventions, best: b
         adjust_chunks=dict.fromkeys("tyx", 1), align_arrays=False,
         name=f"sample-{token}", meta=np.empty((0, 0, 0), object),
     )  # fmt: skip
-    last = ghi.blocks[-1]
-    last = da.blockwise(
-        partial(_check_tile, sampling, read, best), "tyx", last, "tyx", taken, "syx", *axes[2:],
-        adjust_chunks=dict(zip("tyx", last.chunks, strict=True)), align_arrays=False,
-        concatenate=False, name=f"checked-{token}", meta=ghi,
+    verdicts = da.blockwise(
+        partial(_check_tile, sampling, read, best), "yx", taken, "syx", *axes[2:],
+        align_arrays=False, concatenate=False, name=f"verdict-{token}", meta=np.empty((0, 0)),
     )  # fmt: skip
-    checked = da.concatenate([ghi.blocks[:-1], last]) if ghi.numblocks[0] > 1 else last
-    return radiation["ghi"].variable.copy(data=checked)
+    return radiation["ghi"].variable.copy(data=_last_after(ghi, verdicts, f"checked-{token}"))
+
+
+def _last_after(values: da.Array, verdicts: da.Array, name: str) -> da.Array:
+    """The same values, of which each tile's last chunk waits for the tile's verdict."""
+    tasks: dict[Any, Any] = {}
+    for step, *tile in np.ndindex(values.numblocks):
+        key, chunk = (name, step, *tile), (values.name, step, *tile)
+        if step < values.numblocks[0] - 1:
+            tasks[key] = Alias(key, chunk)
+        else:
+            both = List(TaskRef(chunk), TaskRef((verdicts.name, *tile)))
+            tasks[key] = Task(key, getitem, both, 0)
+    sources: list[Any] = [values, verdicts]
+    graph = HighLevelGraph.from_collections(name, tasks, sources)
+    return da.Array(graph, name, values.chunks, meta=values)
 
 
 def _take(
@@ -84,18 +100,11 @@ def _take(
 
 
 def _check_tile(
-    sampling: Sampling,
-    read: ReadConventions,
-    best: bool,
-    chunk: Floats,
-    parts: list,
-    lat: Floats,
-    lon: Floats,
-) -> Floats:
-    """Gives back the tile's last chunk, once the sample has passed."""
+    sampling: Sampling, read: ReadConventions, best: bool, parts: list, lat: Floats, lon: Floats
+) -> None:
     sample = sampling.gather(parts, lat, lon)
     if not sample.present.any():
-        return chunk
+        return
     findings = examine(sample, read)
     raise_refusal(findings, read.name)
     if best and (doubt := clock.doubt(sample, read)):
@@ -106,4 +115,3 @@ def _check_tile(
         if finding.check not in read.told:
             # The tiles' warnings are then the same, and one is shown.
             warn_from_task(finding.without_figures(read.name))
-    return chunk

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from dask.local import get_sync
+from dask import threaded
 from numpy.typing import NDArray
 
 from tiltmap.grid import centres_at
@@ -55,7 +55,7 @@ class Sampling(NamedTuple):
         self, which: Index, lat: Floats, lon: Floats, chunk: Mapping[str, NDArray[np.floating]]
     ) -> Taken:
         scouted = np.unique((np.arange(_SCOUTED_STEPS) * _GOLDEN % 1 * len(which)).astype(int))
-        counts = np.isfinite(chunk["ghi"][scouted]).sum(axis=0)
+        counts = np.isfinite(chunk["ghi"][scouted]).sum(axis=0, dtype=np.uint8)
         if not counts.any():
             counts = np.isfinite(chunk["ghi"]).sum(axis=0)
         cells = self._best_covered(np.arange(counts.size), counts.ravel(), lat, lon)
@@ -78,14 +78,16 @@ class Sampling(NamedTuple):
 
     def _best_covered(self, cells: Index, counts: NDArray, lat: Floats, lon: Floats) -> Index:
         """Some cells spread over the area of each file, of those that have the most values."""
-        order = np.argsort((cells * _GOLDEN + 0.5) % 1)
-        cells, counts = cells[order], counts[order]
-        centres = centres_at(lat, lon, *np.divmod(cells, lon.shape[-1]))
         areas = {(file.lat, file.lon): file for file in self.files}.values()
-        masks = [file.holds(*centres) for file in areas] or [cells >= 0]
-        most = max(1, _VALUES // len(self.steps.start) // len(masks))
-        covered = (counts * mask for mask in masks)
-        chosen = [cells[count > count.max(initial=0) / 2][:most] for count in covered]
+        covered = [counts]
+        if areas:
+            centres = centres_at(lat, lon, *np.divmod(cells, lon.shape[-1]))
+            covered = [counts * file.holds(*centres) for file in areas]
+        most, chosen = max(1, _VALUES // len(self.steps.start) // len(covered)), []
+        for count in covered:
+            good = cells[count > count.max(initial=0) / 2]
+            spread = good * _GOLDEN + 0.5
+            chosen.append(good[np.argsort(spread - np.floor(spread))[:most]])
         return np.unique(np.concatenate(chosen))
 
 
@@ -103,8 +105,8 @@ def sample_of(radiation: xr.Dataset, files: Sequence[FileExtent] = ()) -> Sample
 
 
 def computed_here(data: xr.Dataset) -> xr.Dataset:
-    """In this thread, so that no cluster starts work and no progress bar appears."""
-    return data.compute(scheduler=get_sync, callbacks=[])
+    """In this process, so that no cluster starts work and no progress bar appears."""
+    return data.compute(scheduler=threaded.get, callbacks=[])
 
 
 def _at_cells(part: Taken, name: str, cells: Index) -> Floats:

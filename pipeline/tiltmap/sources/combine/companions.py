@@ -182,7 +182,8 @@ def _at_cells(
         ]
     )
     values = mosaic(patches, (count, rows, columns))
-    if origin.quantity == "albedo" and not is_dask(values):
+    # A long record's is refused by the first task of the search, which spares opening it again.
+    if origin.quantity == "albedo" and not is_dask(values) and len(chunks[0]) == 1:
         _refuse_other_scale(values[:24, :32, :32].values, origin.name)
     token = tokenize([origin_of(record).token for record in records], places, used, chunks)
     stored = stored_blocks(patches, np.arange(count), (rows, columns))

@@ -79,6 +79,10 @@ def _once(places: Index) -> tuple[Index, Index]:
 
 def mosaic(patches: list[Patch], shape: tuple[int, ...]) -> xr.Variable:
     """Where patches overlap they must agree, and count once. Where there is none, NaN."""
+    if len(patches) == 1 and tuple(map(len, patches[0].places)) == shape:
+        slices = tuple(map(as_slice, patches[0].positions))
+        if all(isinstance(side, slice) for side in slices):
+            return patches[0].values[slices]
     if not any(is_dask(patch.values) for patch in patches):
         sizes = dict(zip(DIMS, shape, strict=True))
         return deferred(partial(_read, patches, _corners(patches)), sizes)

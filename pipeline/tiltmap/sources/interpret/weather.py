@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,7 @@ from tiltmap.radiation import Steps
 from tiltmap.sources.interpret.decoding import physical
 from tiltmap.sources.interpret.negatives import by_time_and_place
 from tiltmap.sources.interpret.records import steps_at
-from tiltmap.sources.lazy import Values, mapped
+from tiltmap.sources.lazy import Values, is_dask, mapped
 from tiltmap.sources.origin import origin_of, stamps_of, values_of, with_coords, with_values
 from tiltmap.sources.provider import RADIATION
 from tiltmap.sources.stamps import DAY, SECOND, UTC, Clock, Times, gaps_between, select_steps
@@ -65,7 +66,7 @@ def in_usual_units(record: xr.Dataset) -> xr.Dataset:
         unit, factor = temperature_unit(origin.units) or (None, 1.0)
         what = f"{origin.name}: {quoted(origin.variable)}"
         values = physical(values, factor, 70 if unit == "°C" else 400, fresh=origin.is_fresh)
-        convert = partial(_celsius, what, unit, grid.width != TURN)
+        convert = partial(_celsius, what, unit, grid.width != TURN, not is_dask(values))
         values = by_time_and_place(convert, values, Steps.of(record), grid)
     return with_values(record, values, climatology=False)
 
@@ -141,6 +142,7 @@ def _celsius(
     what: str,
     unit: str | None,
     has_place: bool,
+    fresh: bool,
     values: Values,
     middle: Values,
     hours: Values,
@@ -166,7 +168,8 @@ def _celsius(
             f"{usual:.0f} °C is usual there. Correct the unit in the file, or give --temperature."
         )
     scale, zero = TO_CELSIUS[unit or best]
-    return (values if scale == 1 else values * np.float32(scale)) + np.float32(zero)
+    scaled = values if scale == 1 else values * np.float32(scale)
+    return np.add(scaled, np.float32(zero), out=scaled if fresh else None)
 
 
 def _mean_and_climate(
@@ -175,12 +178,13 @@ def _mean_and_climate(
     """Of the cell with the most values: their mean, and the usual °C at the same times."""
     from tiltmap.climate import air_temperature
 
-    known = np.isfinite(values)
-    if not known.any():
+    row: Any = 0
+    column: Any = 0
+    if not np.isfinite(values[:, 0, 0]).all():
+        row, column = np.unravel_index(np.isfinite(values).sum(axis=0).argmax(), values.shape[1:])
+    times = np.isfinite(values[:, row, column])
+    if not times.any():
         return np.nan, np.nan
-    fullest = 0 if known[:, 0, 0].all() else known.sum(axis=0).argmax()
-    row, column = np.unravel_index(fullest, values.shape[1:])
-    times = known[:, row, column]
     months = middle.ravel()[times].astype("datetime64[M]").astype(int) % 12
     place = centres_at(lat, lon, row, column)
     usual = air_temperature(*place)[:, 0, 0] if has_place else np.full(12, np.nan)
