@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from tiltmap.search.vectors import LANES, add_to, filled, load, store, take
+from tiltmap.search.vectors import LANES, add_to, filled, load, scatter, store, take, unzipped
 from tiltmap.solar.formula import formula, larger, look_up, smaller, where
 
 
@@ -61,3 +61,22 @@ def test_sums_keep_the_precision_of_their_array_and_skip_what_is_missing():
     np.testing.assert_allclose(sums, expected, rtol=1e-13)
     assert not values.any()
     assert taken.tolist() == [0, 0, 0, *expected.astype("f4"), 0]
+
+
+def test_each_lane_is_scattered_to_its_own_row():
+    @numba.njit
+    def run(values, places, rows):
+        for at in range(len(values)):
+            own = load(values, at, 0), load(values, at, 1), load(values, at, 2), load(values, at, 3)
+            scatter(rows, places[at], own)
+        for row in rows:
+            sums = unzipped((load(row, 0), load(row, 1), load(row, 2), load(row, 3)))
+            for number in range(4):
+                store(row, sums[number], number)
+
+    chance = np.random.default_rng(0)
+    values, chosen = chance.random((30, 4, LANES), "f4"), chance.integers(0, 5, (30, LANES))
+    rows, expected = np.zeros((2, 5, 4, LANES), "f4")
+    run(values, (chosen * rows[0].size).astype("i4"), rows)
+    np.add.at(expected, (chosen[:, None], np.arange(4)[:, None], np.arange(LANES)), values)
+    np.testing.assert_array_equal(rows, expected)

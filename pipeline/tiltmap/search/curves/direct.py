@@ -4,7 +4,7 @@ It serves yield, the rear side, the roof and trackers, and is the reference for 
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,10 +70,6 @@ class Panels(NamedTuple):
     """What a skyline hides from fronts and from rears: (group, plane), or (sample, tracker)."""
     shares: tuple[float, ...] = (1.0,)
     """Those of the planes of one system, which have one inverter."""
-
-    @property
-    def systems(self) -> int:
-        return self.number // len(self.shares)
 
 
 class ByStep(NamedTuple):
@@ -167,7 +163,7 @@ def evaluate(
 
     `skies` is what `weights.numbered` gives.
     """
-    shape = len(albedo), len(skies), panels.systems, len(QUANTITIES), LANES
+    shape = len(albedo), len(skies), panels.number, len(QUANTITIES), LANES
     sums = records(shape, np.dtype("f4"), zeroed=True)
     scratch = _Scratch(*(records((len(skies), _RUN), kind) for kind in (WEIGHTS, _LIT, _HELD)))
     kind = settings.pv, bool(settings.gcr), bool(settings.bifacial)
@@ -175,6 +171,8 @@ def evaluate(
         batch.samples, batch.edges, skies, albedo.astype(np.float32), panels.planes, panels.hidden,
         _system(panels, settings), scratch, sums, by_step,
     )  # fmt: skip
+    parts = len(panels.shares)
+    sums = reduce(np.add, (sums[:, :, part::parts] for part in range(parts)))
     return sums.transpose(1, 3, 0, 2, 4)
 
 
@@ -220,11 +218,11 @@ def _evaluator(
                 run = samples[first : min(first + _RUN, edges[group + 1])]
                 for sky in range(len(skies)):
                     weigh_run(skies[sky, 1], (run, room.weights[sky]))
-                for plane in range(sums.shape[2] * parts):
+                for plane in range(sums.shape[2]):
                     at, (own, part) = (group, first, plane), divmod(plane, parts)
                     shine(run, at, planes, hidden, system, load(albedo, group), room)
                     for sky in range(len(skies)):
-                        found = room.lit[sky], room.held[sky], sums[group, sky, own]
+                        found = room.lit[sky], room.held[sky], sums[group, sky, plane]
                         _add_run(run, found, system, part, electric, two_faced)
                     if own == by_step.system and part == parts - 1:
                         _add_steps(run, room.held[0], by_step.values[group], by_step.factors)
@@ -364,7 +362,7 @@ def _on_face(
 def _add_run(
     run: Records, arrays: Any, system: _System, part: int, electric: bool, two_faced: bool
 ) -> None:
-    """From one sky's _LIT on one plane of a system, to its `sums` as (quantity, lane)."""
+    """From one sky's _LIT on one plane, to its `sums`. A system's last plane has its aim."""
     (lit, held, sums), share = arrays, system.shares[part]
     light_sum, aim_sum, last = load(sums, LIGHT), load(sums, AIM), part == len(system.shares) - 1
     for number in range(len(run)):

@@ -119,11 +119,15 @@ def sum_month(month: Month, planes: Planes, settings: SearchSettings, number: in
                     add_by_the_clock(batch, rows)
     if planes.roof:
         np.copyto(sums.roof, np.nan, where=planes.roof.absent)
-    if premium is not None:
-        sums.twins["worth"].curves[...] += premium.least * sums.curves
-        sums.twins["worth"].nodes[...] += premium.least * sums.nodes
+    _add_least(sums, premium)
     _add_dust(sums, month.soiling, planes, settings)
     return sums
+
+
+def _add_least(sums: MonthSums, premium: Premium | None) -> None:
+    if premium is not None and premium.least:
+        sums.twins["worth"].curves[...] += premium.least * sums.curves
+        sums.twins["worth"].nodes[...] += premium.least * sums.nodes
 
 
 def _add_dust(sums: MonthSums, soiling: float, planes: Planes, settings: SearchSettings) -> None:

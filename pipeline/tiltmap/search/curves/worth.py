@@ -1,6 +1,6 @@
 """Weighs samples by the hour of a tariff or a demand.
 
-A month's lowest weight multiplies its plain sums. Only what an hour has above that is summed
+A month's off-peak weight multiplies its plain sums. Only what an hour has above that is summed
 again, so hours and months off the peak cost nothing.
 """
 
@@ -41,12 +41,13 @@ def clock_of(settings: SearchSettings) -> Clock:
 
 
 class Premium:
-    """What each hour of one month is worth above the month's least."""
+    """What each hour of one month is worth above the month's `least`."""
 
     def __init__(self, block: Block, month: int, settings: SearchSettings) -> None:
         weights, clock = weights_of(settings)[month], clock_of(settings)
-        self.least = np.float32(weights.min())
-        self._by_hour = tuple(map(single, (weights - weights.min()).reshape(3, 8)))
+        # Where few hours have the least weight, taking it out would spare no samples.
+        self.least = np.float32(weights.min() * (np.median(weights) == weights.min()))
+        self._by_hour = tuple(map(single, (weights.astype(np.float32) - self.least).reshape(3, 8)))
         latitudes, longitudes = block.places.latitudes, block.places.longitudes
         # A clock is ahead of the sun by a part for the place, and a part for the step.
         by_place = -longitudes * _HOURS_A_RADIAN * (not clock.solar)

@@ -69,7 +69,8 @@ def values_at(curves: np.ndarray, tilts: Doubles) -> Doubles:
     middle = np.clip((np.abs(known) + 0.5).astype(int), 1, TILTS - 2)
     rows = np.arange(tilts.size // LANES).reshape(*tilts.shape[:-1], 1)
     at = (((known < 0) * rows.size + rows) * TILTS + middle) * LANES + np.arange(LANES)
-    before, value, after = (curves.take(at + step).astype(float) for step in (-LANES, 0, LANES))
+    # In one call, as each copies the curves of a strip.
+    before, value, after = curves.take([at - LANES, at, at + LANES]).astype(float)
     offset = np.abs(known) - middle
     between = value + offset * ((after - before) / 2 + offset * ((after + before) / 2 - value))
     return np.asarray(np.maximum(between, 0.0))
