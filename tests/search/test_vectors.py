@@ -69,7 +69,8 @@ def test_each_lane_is_scattered_to_its_own_row():
         for at in range(len(values)):
             own = load(values, at, 0), load(values, at, 1), load(values, at, 2), load(values, at, 3)
             scatter(rows, places[at], own)
-        for row in rows:
+        for at in range(len(rows)):
+            row = rows[at]
             sums = unzipped((load(row, 0), load(row, 1), load(row, 2), load(row, 3)))
             for number in range(4):
                 store(row, sums[number], number)

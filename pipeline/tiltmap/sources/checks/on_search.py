@@ -28,6 +28,7 @@ from tiltmap.sources.checks.examination import examine
 from tiltmap.sources.checks.findings import raise_refusal
 from tiltmap.sources.checks.on_opening import UNCHECKED, is_small
 from tiltmap.sources.checks.selection import Index, Sampling, computed_here, quantities
+from tiltmap.sources.lazy import Values
 
 
 def checked_for_search(radiation: xr.Dataset, settings: SearchSettings) -> xr.Dataset:
@@ -78,7 +79,7 @@ def _checked_when_computed(radiation: xr.Dataset, read: ReadConventions, best: b
     return radiation["ghi"].variable.copy(data=_last_after(ghi, verdicts, f"checked-{token}"))
 
 
-def _last_after(values: da.Array, verdicts: da.Array, name: str) -> da.Array:
+def _last_after(values: da.Array, verdicts: da.Array, name: str) -> Values:
     """The same values, of which each tile's last chunk waits for the tile's verdict."""
     tasks: dict[Any, Any] = {}
     for step, *tile in np.ndindex(values.numblocks):
