@@ -30,6 +30,7 @@ from tiltmap.settings.computing import ComputeSettings
 from tiltmap.settings.config import own_values
 from tiltmap.settings.keywords import WriteKeywords
 from tiltmap.settings.writing import WriteSettings
+from tiltmap.sources.listing import list_behind, on_grid
 from tiltmap.vocabulary import RESULT_FILES
 from tiltmap.writers.file_names import without_folders
 from tiltmap.writers.formats import in_order, writer_for
@@ -120,10 +121,11 @@ class Run:
         # This depends on every tile, so it is worked out from them.
         selects = "capacity" in result and "selected_share" in tiled(result)
         result = result.drop_vars("selected_share") if selects else result
-        store = self._fill_tiles(result, token, roofs)
+        listed = list_behind(result)
+        store = self._fill_tiles(listed, token, roofs)
         try:
             with local_threads(self.where.workers):
-                backed = store.backing(result) if store else result
+                backed = on_grid(store.backing(listed), result) if store else result
                 if "capacity" in result:
                     # A stored result's exclusions are opened while their folders are still known.
                     land_of(backed)

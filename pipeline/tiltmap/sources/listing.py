@@ -13,7 +13,7 @@ from dask.base import tokenize
 from numpy.typing import NDArray
 
 from tiltmap.grid import Degrees, Grid, Index, position_coords
-from tiltmap.radiation import BLOCK_VALUES
+from tiltmap.radiation import BLOCK_VALUES, MAX_TILE_CELLS
 
 _CELL = ("lat", "lon")
 _LISTS = "lists"
@@ -50,6 +50,13 @@ def as_list(data: xr.Dataset) -> xr.Dataset:
     if len({*rows} - {-1}) < len(grid.lat) or len({*columns} - {-1}) < len(grid.lon):
         return data
     return cells_listed(data, rows[kept], columns[kept]) if kept.sum() > 1 else data
+
+
+def list_behind(data: xr.Dataset) -> xr.Dataset:
+    """`as_list`, if the grid is as `on_grid` made it, so that it has nothing but its places."""
+    known = {name for name, _ in data.encoding.get(_LISTS, {})}
+    maps = (values for values in data.values() if set(_CELL) & set(values.dims))
+    return as_list(data) if all(one.chunks and one.data.name in known for one in maps) else data
 
 
 def cells_listed(data: xr.Dataset, rows: Index, columns: Index) -> xr.Dataset:
@@ -96,7 +103,7 @@ def _cells_a_chunk(values: da.Array) -> int:
 
 
 def _spread(values: da.Array, cells: tuple[Index, Index], shape: tuple[int, int]) -> da.Array:
-    leading, side = tuple(map(str, range(values.ndim - 2))), math.isqrt(_cells_a_chunk(values))
+    leading, side = tuple(map(str, range(values.ndim - 2))), math.isqrt(min(_cells_a_chunk(values), MAX_TILE_CELLS))
     rows, columns = (da.arange(size, chunks=side) for size in shape)
     return da.blockwise(  # type: ignore[no-any-return]
         _tile, (*leading, "y", "x"), values, (*leading, "place", "one"), rows, "y", columns, "x",
