@@ -103,7 +103,10 @@ def _cells_a_chunk(values: da.Array) -> int:
 
 
 def _spread(values: da.Array, cells: tuple[Index, Index], shape: tuple[int, int]) -> da.Array:
-    leading, side = tuple(map(str, range(values.ndim - 2))), math.isqrt(min(_cells_a_chunk(values), MAX_TILE_CELLS))
+    leading, side = (
+        tuple(map(str, range(values.ndim - 2))),
+        math.isqrt(min(_cells_a_chunk(values), MAX_TILE_CELLS)),
+    )
     rows, columns = (da.arange(size, chunks=side) for size in shape)
     return da.blockwise(  # type: ignore[no-any-return]
         _tile, (*leading, "y", "x"), values, (*leading, "place", "one"), rows, "y", columns, "x",

@@ -39,6 +39,8 @@ class Table:
     """From a row of units that has been taken out, by the key of each column's name."""
     left_out: tuple[str, ...] = ()
     """A sentence on any rows of totals or notes that have been taken out."""
+    sample: Cells | None = None
+    """Of one column alone: the first rows of the whole table, which may show its decimal mark."""
 
     @classmethod
     def below(cls, sheet: Sheet, row: int, decimal: str | None = None) -> Self:
@@ -78,6 +80,12 @@ class Table:
 
     def where(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> Self:
         return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+
+    def columns_alone(self) -> Iterator[Self]:
+        """Each column as a table that does not keep the others in memory."""
+        sample = self.cells[:_SAMPLE_ROWS].copy()
+        for column, name in enumerate(self.header):
+            yield replace(self, header=[name], cells=self.cells[:, [column]], sample=sample)
 
     def find(self, *names: str) -> int | None:
         """The column with the first of `names` that the header has, compared by `key`."""
@@ -158,7 +166,8 @@ class Table:
         """The option, else what the column shows, else what the rest of the table shows."""
         if self.decimal:
             return self.decimal
-        marks = decimal_marks(set(cells)) or decimal_marks(self.cells[:_SAMPLE_ROWS].ravel())
+        sample = self.cells[:_SAMPLE_ROWS] if self.sample is None else self.sample
+        marks = decimal_marks(set(cells)) or decimal_marks(sample.ravel())
         if not marks and self.separator in (",", " ") and not any("," in cell for cell in cells):
             return "."
         return marks.pop() if len(marks) == 1 else None

@@ -50,11 +50,11 @@ def open_table(file: File, settings: ReadSettings) -> list[xr.Dataset]:
         table, cells, coords, sizes = stated.table, np.zeros(0, np.intp), {}, {"table:row": 0}
         origin = replace(origin, fault=error)
     units, variables = {**stated.column_units, **stated.table.units}, {}
-    for index, name in enumerate(stated.variable_names):
+    for name, alone in zip(stated.variable_names, table.columns_alone(), strict=True):
         if name:
-            column = _Column(partial(_array, table, index, cells, tuple(sizes.values())))
+            column = _Column(partial(_array, alone, cells, tuple(sizes.values())))
             variables[name] = deferred(column, sizes)
-            variables[name].attrs = {"units": units.get(key(stated.table.header[index]), "")}
+            variables[name].attrs = {"units": units.get(key(alone.header[0]), "")}
     return [dataset_of(variables, {}, origin, coords)]
 
 
@@ -131,21 +131,19 @@ def _coords(grid: Grid, time: TimeAxis) -> dict[str, xr.Variable]:
     return coords if time.ends is None else coords | {f"{along}_end": xr.Variable(along, time.ends)}
 
 
-def _array(table: Table, column: int, cells: Index, shape: tuple[int, ...]) -> NDArray[np.float32]:
-    """Each value in its cell. Rows that share a cell must agree."""
+def _array(table: Table, cells: Index, shape: tuple[int, ...]) -> NDArray[np.float32]:
+    """Each value of one column in its cell. Rows that share a cell must agree."""
     with np.errstate(over="ignore"):
-        values = table.numbers(column).astype(np.float32)
+        values = table.numbers(0).astype(np.float32)
     array = np.full(np.prod(shape), np.nan, np.float32)
     array[cells] = values
     if not np.array_equal(array[cells], values, equal_nan=True):
-        _merge_repeats(table, column, array, cells, values)
+        _merge_repeats(table, array, cells, values)
     return array.reshape(shape)
 
 
-def _merge_repeats(
-    table: Table, column: int, array: NDArray[Any], cells: Index, values: NDArray[Any]
-) -> None:
-    codes = [bool(_ONLY_NINES.fullmatch(cell)) for cell in table.column(column)]
+def _merge_repeats(table: Table, array: NDArray[Any], cells: Index, values: NDArray[Any]) -> None:
+    codes = [bool(_ONLY_NINES.fullmatch(cell)) for cell in table.column(0)]
     rows = np.flatnonzero(~np.isnan(values) & ~np.array(codes))
     array[cells[rows]] = values[rows]
     differs = ~np.isclose(array[cells[rows]], values[rows], rtol=1e-4, atol=0.01)
