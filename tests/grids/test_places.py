@@ -207,3 +207,36 @@ def test_no_task_holds_the_grid_of_hours(stations):
     with Callback(posttask=lambda key, value, *_: sizes.append(getattr(value, "size", 0))):
         dask.compute(result, optimize_graph=False)
     assert max(sizes) == stations["ghi"].size
+
+
+@pytest.mark.parametrize("plane", [{}, {"roof": (20, 200)}])
+def test_each_place_has_the_series_of_its_run_alone(stations, plane, tmp_path):
+    def series(source, **more):
+        radiation = tiltmap.open_radiation(source, time_label="middle")
+        return tiltmap.series(radiation, **plane, **more)["capacity_factor"]
+
+    (tmp_path / "sites.csv").write_text("name,lat,lon\nA,33.3,-112\nSea,33.3,-77\nB,-16.4,179.4")
+    cells, sites = series(stations), series(stations, sites=tmp_path / "sites.csv").compute()
+    assert sites.sel(site="Sea").isnull().all()
+    for site, at in (("A", 2), ("B", 3)):
+        own = series(as_cell(stations.isel(station=at))).values.ravel()
+        np.testing.assert_allclose(cells.sel(lat=LAT[at], lon=LON[at]), own, atol=1e-5)
+        np.testing.assert_allclose(sites.sel(site=site), own, atol=1e-5)
+
+
+def test_the_files_have_each_places_result_and_series(stations, alone, tmp_path):
+    result = tiltmap.optimize(tiltmap.open_radiation(stations, time_label="middle"), **OPTIONS)
+    tiltmap.write(result, tmp_path, formats="netcdf", series=True)
+    stored = xr.load_dataset(tmp_path / "tiltmap.nc")
+    assert_as_alone(stored, alone)
+    yearly = xr.load_dataset(tmp_path / "series.nc")["capacity_factor"].sum("time")
+    assert list(yearly["site"]) == list(PLACES)
+    expected = stored["pv_yield_annual"].sel(lat=xr.DataArray(LAT), lon=xr.DataArray(LON))
+    np.testing.assert_allclose(yearly, 365 * expected[0], rtol=1e-3)
+
+
+def test_what_a_user_puts_between_the_places_is_written(stations, tmp_path):
+    result = tiltmap.optimize(tiltmap.open_radiation(stations), sky="all_sky")
+    result["tilt_annual"] = result["tilt_annual"].fillna(30).assign_attrs(units="degree")
+    tiltmap.write(result, tmp_path, formats="netcdf")
+    assert xr.load_dataset(tmp_path / "tiltmap.nc")["tilt_annual"].notnull().all()

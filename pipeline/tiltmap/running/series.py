@@ -24,6 +24,7 @@ from tiltmap.settings.base import with_keywords
 from tiltmap.settings.keywords import SearchKeywords
 from tiltmap.settings.search import SearchSettings
 from tiltmap.settings.writing import WriteSettings
+from tiltmap.sources.listing import as_list, on_grid
 from tiltmap.vocabulary import DESIGN_SKY
 from tiltmap.writers.facing import reference_azimuth
 from tiltmap.writers.zonal import region_weights, site_regions, zone_weights
@@ -103,14 +104,16 @@ def series_of(
     if tracker and (settings.roofs or has_roof.any()):
         raise InputError("A series is for a roof or for a tracker. Leave one of them out.")
     searches = not (tracker or settings.roofs or (has_roof.size and has_roof.all()))
+    grid = radiation
     if result is None and (searches or (settings.potential and overlays.zones)):
         result = optimize_with(radiation, settings)
         radiation = result.encoding["radiation"]
     elif result is None:
-        radiation = made_ready(radiation, settings)
+        radiation = made_ready(as_list(radiation), settings)
+    radiation, result = as_list(radiation), result and as_list(result)
     inputs = take_inputs(radiation, settings)
     planes = _best_planes(result, radiation, inputs, sky) if searches and result else None
-    members, places = _members(radiation, result, overlays, roofs)
+    members, places = _members(grid, radiation, result, overlays, roofs)
     turning = settings.model_copy(update={"trackers": bool(tracker)})
     values = lazy_series(inputs, planes, members, turning, tracker)
     steps, mean_days = series_steps(inputs)
@@ -133,7 +136,8 @@ def series_of(
     attrs.pop("sky_meaning")
     about = {"units": "kW kW-1", "long_name": "Output over the rated power", "sky": sky}
     variable = ("time", *places), values, about
-    return xr.Dataset({"capacity_factor": variable}, coords | places, note_attrs(attrs))
+    series = xr.Dataset({"capacity_factor": variable}, coords | places, note_attrs(attrs))
+    return series if members else on_grid(series, grid)
 
 
 def _best_planes(
@@ -152,20 +156,27 @@ def _best_planes(
 
 
 def _members(
-    radiation: xr.Dataset, result: xr.Dataset | None, overlays: Overlays, roofs: np.ndarray
+    grid: xr.Dataset,
+    radiation: xr.Dataset,
+    result: xr.Dataset | None,
+    overlays: Overlays,
+    roofs: np.ndarray,
 ) -> tuple[Members | None, dict[str, xr.Variable]]:
-    """What the zones or sites are made of, and the coordinates after time."""
+    """What the zones or sites are made of, and the coordinates after time.
+
+    `radiation` has the cells of `grid`, or is the list of its places.
+    """
     if zones := overlays.zones:
         shapes = [zone.geometry for zone in zones]
         if result is not None and "capacity" in result:
             weights = zone_capacities(result, shapes).tocsc()
         else:
-            weights = zone_weights(radiation, shapes).tocsc()
+            weights = zone_weights(grid, shapes).tocsc()
         cells = np.flatnonzero(np.diff(weights.indptr))
         members = Members(cells, np.full((2, len(cells)), np.nan), weights[:, cells])
         name, places = "zone", [zone.name for zone in zones]
     elif sites := overlays.sites:
-        weights = region_weights(site_regions(radiation, sites), radiation)
+        weights = region_weights(site_regions(grid, sites), grid)
         cells, found = weights.T.tocsr().nonzero()
         own = roofs[found].T if len(roofs) else np.full((2, len(found)), np.nan)
         members = Members(cells, own, sparse.eye_array(len(sites), format="csc")[:, found])
@@ -174,5 +185,8 @@ def _members(
         return None, {axis: radiation[axis].variable for axis in ("lat", "lon")}
     if not len(cells):
         raise InputError(f"No {name} has any part in the data: {Grid.of(radiation).describe()}.")
+    if (listed := Grid.of(radiation)).is_list:
+        centres = Grid.of(grid).centres(*np.divmod(members.cells, grid.sizes["lon"]))
+        members = members._replace(cells=listed.nearest(*centres, (0, 0))[0])
     members = members._replace(weights=members.weights.astype(np.float32))
     return members, {name: xr.Variable(name, np.array(places, object))}

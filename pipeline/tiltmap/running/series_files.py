@@ -8,7 +8,7 @@ import xarray as xr
 
 from tiltmap.errors import InputError
 from tiltmap.geography.shapes import Overlays
-from tiltmap.grid import wrap_longitude
+from tiltmap.grid import Grid, wrap_longitude
 from tiltmap.radiation import BLOCK_VALUES
 from tiltmap.running.series import SOLAR_TIME, series_of
 from tiltmap.settings.search import stored_settings
@@ -33,6 +33,8 @@ def write_series(
     settings, path = stored_settings(result.attrs), folder / "series.nc"
     cells = xr.align(radiation, result, join="right", exclude=["month"], copy=False)[0]
     searched = result if settings.pv and "tilt_annual" in result else None
+    if len(places := Grid.of(result).places) > 1 and not (overlays.zones or overlays.sites):
+        overlays = overlays._replace(sites=places)  # Their grid would be nearly all NaN.
     series = series_of(cells, settings, overlays, tracker, searched)
     if overlays.zones and overlays.sites:
         sites = series_of(cells, settings, overlays._replace(zones=()), tracker, searched)

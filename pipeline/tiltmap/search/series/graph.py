@@ -7,6 +7,7 @@ import dask.array as da
 import numpy as np
 from scipy import sparse
 
+from tiltmap.climate.tiled import axes_on
 from tiltmap.errors import InputError
 from tiltmap.radiation import Steps
 from tiltmap.search.curves.roofs import OWN_ROOF
@@ -75,9 +76,7 @@ def lazy_series(
     arrays |= series
     if series_steps(inputs)[1]:
         lengths = tuple(HOURS * len(part.runs) for part in parts)
-    arguments: list[Any] = [_lazy_objects(parts), "t"]
-    for axis, sizes, index in zip(inputs.grid, tiles, "yx", strict=True):
-        arguments += [da.from_array(axis, (sizes,)), index]
+    arguments: list[Any] = [_lazy_objects(parts), "t", *axes_on(*inputs.grid, tiles)]
     arguments += [_members_by_tile(members, tiles), "yx"] if members else [None, None]
     for name, array in arrays.items():
         arguments += [array, ("t" if name in SERIES else name, "y", "x")]
@@ -129,12 +128,12 @@ def _of_tile(
     arrays = dict(zip(names, map(by_cell, values), strict=True))
     if chosen is None:
         months = capacity_factors(arrays, part, Places.of(lat, lon, slice(None)), settings, tracker)
-        return np.concatenate(list(months)).reshape(-1, len(lat), len(lon))
+        return np.concatenate(list(months)).reshape(-1, len(lat), lon.shape[-1])
     cells, roofs, weights = chosen.item()
     if not len(cells):
         steps = HOURS * len(part.runs) if is_whole_days(part.timeline).all() else len(part.timeline)
         return np.zeros((steps, 1, 1, 2, weights.shape[0]), np.float32)
-    if not np.array_equal(cells, np.arange(len(lat) * len(lon))):
+    if not np.array_equal(cells, np.arange(len(lat) * lon.shape[-1])):
         arrays = {name: array.take(cells, axis=-1) for name, array in arrays.items()}
     if not np.isnan(roofs).all():
         for name, own in zip(OWN_ROOF, roofs, strict=True):
