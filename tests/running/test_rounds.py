@@ -193,3 +193,11 @@ def test_the_checks_see_what_was_read_before_a_run_was_stopped(large, tmp_path, 
     with pytest.raises(tiltmap.InputError, match="--units"):
         tiltmap.write(result, out, formats="netcdf")
     assert len(summed) <= 4 * 3
+
+
+def test_a_few_cells_picked_from_the_maps_also_go_in_rounds(tmp_path, monkeypatch):
+    radiation = daily_maps(tmp_path, 2).isel(lat=[3], lon=[5])
+    expected, released = search(radiation.compute()).compute(), []
+    monkeypatch.setattr(staging, "release", released.append)
+    xr.testing.assert_equal(search(radiation).compute(), expected)
+    assert len(released) == 7

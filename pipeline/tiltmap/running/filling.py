@@ -1,26 +1,98 @@
 """Computes the tiles that a store lacks, all variables of a tile together."""
 
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import dask
 import dask.array as da
+import numpy as np
 from dask.base import get_scheduler, tokenize
 from dask.callbacks import Callback
+from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
 from numpy.typing import NDArray
 
+from tiltmap.late_notes import listening
+from tiltmap.running.disk import writing_to
+from tiltmap.running.progress import Progress
 from tiltmap.running.rounds import by_rounds
-from tiltmap.running.tiles import PackedTile, TileIndex, TileStore
+from tiltmap.running.tiles import SERIES, PackedTile, TileIndex, TileStore
+from tiltmap.search.graph.ordering import begun_at
 
 if TYPE_CHECKING:
     from tiltmap.running.workers import Workers
 
 _TILES_A_THREAD, _MANY_TILES = 4, 32
 """With fewer tiles, a task for each round would leave cores idle, and the run is short anyway."""
+
+
+class Filler(NamedTuple):
+    """Fills a run's stores below `root`, from where an earlier run has left them."""
+
+    root: Path
+    start: Callable[[], "Workers | None"]
+    """Makes Dask compute where the run is to, from the first call on."""
+    progress: Progress
+
+    def tiles(self, arrays: dict[str, da.Array], token: str) -> TileStore:
+        store, missing = self._open(self.root, arrays, token, "tiles")
+        if begun := store.begun():
+            self.progress.note(f"Resuming: {begun} tiles go on from within the record.")
+        self._fill(store, arrays, missing, "Computing")
+        return store
+
+    def series(self, values: da.Array, token: str) -> da.Array:
+        """The same array, read from a store in which each of its chunks is a tile of one row."""
+        row = (1,), tuple(map(math.prod, product(*values.chunks)))
+        store, missing = self._open(
+            self.root / SERIES, {SERIES: _reshaped(values, row)}, token, "parts of the series"
+        )
+        if missing:
+            first = missing[0][1] // math.prod(values.numblocks[1:])
+            rest = _reshaped(begun_at(values, sum(values.chunks[0][:first])), row)
+            self._fill(store, {SERIES: rest}, missing, "Computing the series")
+        return _reshaped(store.only_map(values.dtype), values.chunks)
+
+    def _open(
+        self, root: Path, arrays: dict[str, da.Array], token: str, what: str
+    ) -> tuple[TileStore, list[TileIndex]]:
+        with writing_to(root):
+            store = TileStore.open(root, arrays, token)
+            missing, total = store.missing(), len(store.tiles)
+        if kept := total - len(missing):
+            self.progress.note(f"Resuming: {kept} of {total} {what} are already computed.")
+        return store, missing
+
+    def _fill(
+        self, store: TileStore, arrays: dict[str, da.Array], missing: list[TileIndex], stage: str
+    ) -> None:
+        total = len(store.tiles)
+
+        def report(share: float) -> None:
+            self.progress.step(stage, total - (1 - share) * len(missing), total)
+
+        if missing:
+            workers = self.start()
+            report(0)
+            with listening(store.note, workers and workers.client):
+                fill(store, arrays, missing, workers, report)
+
+
+def _reshaped(array: da.Array, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
+    """Each chunk in turn, in the shape of the next of `chunks`."""
+    name = f"reshaped-{tokenize(array.name, chunks)}"
+    keys = ((name, *index) for index in np.ndindex(*map(len, chunks)))
+    each = zip(keys, flatten(array.__dask_keys__()), product(*chunks), strict=True)
+    layer: Any = {key: Task(key, np.reshape, TaskRef(old), shape) for key, old, shape in each}
+    sources: list[Any] = [array]
+    graph = HighLevelGraph.from_collections(name, layer, sources)
+    return da.Array(graph, name, chunks, dtype=array.dtype)
 
 
 def fill(
@@ -100,7 +172,8 @@ def _by_tile(
         layer[name, index] = Task((name, index), function, tile, *blocks)
     sources: list[Any] = list(arrays.values())
     graph = da.optimize(HighLevelGraph.from_collections(name, layer, sources), list(layer))
-    if len(store.tiles) >= min(_TILES_A_THREAD * threads, _MANY_TILES) or store.begun():
+    is_wide = len(store.tiles) >= min(_TILES_A_THREAD * threads, _MANY_TILES)
+    if SERIES not in arrays and (is_wide or store.begun()):
         graph = by_rounds(graph, dict(zip(layer, map(store.checkpoint, tiles), strict=True)))
     return graph, list(layer)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 import xarray as xr
 from dask.base import tokenize
 
@@ -34,7 +35,8 @@ def result_token(result: xr.Dataset) -> str:
 
 
 def overlays_token(overlays: Overlays) -> str:
-    zones = [(zone.name, zone.geometry.wkb) for zone in overlays.zones]
+    shapes = shapely.to_wkb([zone.geometry for zone in overlays.zones])
+    zones = [(zone.name, shape) for zone, shape in zip(overlays.zones, shapes, strict=True)]
     sites = tuple(_Site(site.name, site.lat, site.lon) for site in overlays.sites)
     own = filter(None, (overlays.roofs, overlays.site_columns))
     return tokenize(repr((zones, sites, *own)))

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 from typing import Unpack
 
@@ -13,10 +14,9 @@ import xarray as xr
 from tiltmap.errors import InputError, TiltmapError
 from tiltmap.geography.overlays import read_overlays, with_builtin
 from tiltmap.geography.shapes import Overlays
-from tiltmap.late_notes import listening
 from tiltmap.potential.variables import land_of, with_selection
 from tiltmap.running.disk import reason, writing_to
-from tiltmap.running.filling import fill
+from tiltmap.running.filling import Filler
 from tiltmap.running.folder import OutputFolder, claim
 from tiltmap.running.identity import holds, overlays_token, recipe_of, result_token
 from tiltmap.running.manifest import Identity
@@ -24,7 +24,7 @@ from tiltmap.running.own_roofs import on_own_roofs
 from tiltmap.running.progress import Progress
 from tiltmap.running.result_checks import check_variables, restore_form, validate_result
 from tiltmap.running.schedulers import computing, local_threads
-from tiltmap.running.tiles import TileStore, tiled
+from tiltmap.running.tiles import tiled
 from tiltmap.settings.base import did_you_mean, with_keywords
 from tiltmap.settings.computing import ComputeSettings
 from tiltmap.settings.config import own_values
@@ -101,11 +101,16 @@ class Run:
         with writing_to(self.folder.path):
             self.folder.check(identity, self.writing.overwrite, known)
         roofs = on_own_roofs(whole, overlays)
-        computed = self._compute(whole, token, roofs)
-        overlays = overlays._replace(roof_values=roofs)
-        with local_threads(self.where.workers):
+        with ExitStack() as stack:
+            inputs = whole.attrs.get("inputs", "")
+            start = cache(lambda: stack.enter_context(computing(self.where, inputs, self.progress)))
+            filler = Filler(self.folder.tiles, start, self.progress)
+            computed = self._compute(whole, token, roofs, filler)
+            overlays = overlays._replace(roof_values=roofs)
             if self.writing.series:
-                overlays = self._with_series(computed, whole.encoding.get("radiation"), overlays)
+                radiation = whole.encoding.get("radiation")
+                overlays = self._with_series(computed, radiation, overlays, identity.token, filler)
+        with local_threads(self.where.workers):
             self._stage(computed, overlays)
             with writing_to(self.folder.path):
                 kept = self.folder.kept_for(identity)
@@ -116,13 +121,18 @@ class Run:
             finally:
                 self._drop_tiles()
 
-    def _compute(self, result: xr.Dataset, token: str, roofs: xr.Dataset | None) -> xr.Dataset:
+    def _compute(
+        self, result: xr.Dataset, token: str, roofs: xr.Dataset | None, filler: Filler
+    ) -> xr.Dataset:
         """The checked result, backed by its tiles. Tiles stay after a failure, for the next run."""
         # This depends on every tile, so it is worked out from them.
         selects = "capacity" in result and "selected_share" in tiled(result)
         result = result.drop_vars("selected_share") if selects else result
         listed = list_behind(result)
-        store = self._fill_tiles(listed, token, roofs)
+        store = filler.tiles(arrays, token) if (arrays := tiled(listed)) else None
+        if roofs:
+            filler.start()
+            roofs.load()
         try:
             with local_threads(self.where.workers):
                 backed = on_grid(store.backing(listed), result) if store else result
@@ -135,41 +145,21 @@ class Run:
             self._drop_tiles()
             raise
 
-    def _fill_tiles(
-        self, result: xr.Dataset, token: str, roofs: xr.Dataset | None
-    ) -> TileStore | None:
-        """`roofs` is loaded too, so that a cluster is started only once."""
-        arrays = tiled(result)
-        with writing_to(self.folder.path):
-            store = TileStore.open(self.folder.tiles, arrays, token) if arrays else None
-            missing = store.missing() if store else []
-        total = len(store.tiles) if store else 0
-        if kept := total - len(missing):
-            self.progress.note(f"Resuming: {kept} of {total} tiles are already computed.")
-
-        def report(share_of_missing: float) -> None:
-            self.progress.step("Computing", kept + share_of_missing * len(missing), total)
-
-        if missing or roofs:
-            with computing(self.where, result.attrs.get("inputs", ""), self.progress) as workers:
-                if store and missing:
-                    report(0)
-                    with listening(store.note, workers and workers.client):
-                        fill(store, arrays, missing, workers, report)
-                if roofs:
-                    roofs.load()
-        return store
-
     def _with_series(
-        self, result: xr.Dataset, radiation: xr.Dataset | None, overlays: Overlays
+        self,
+        result: xr.Dataset,
+        radiation: xr.Dataset | None,
+        overlays: Overlays,
+        token: str,
+        filler: Filler,
     ) -> Overlays:
         from tiltmap.running.series_files import write_series
 
         tracker, staging = self.writing.tracker, self.folder.staging
-        self.progress.step("Writing the series", 0)
-        with self._writing("the series"):
-            by_hour = write_series(result, radiation, overlays, tracker, staging)
-        self.progress.step("Writing the series", 1)
+        filler.start()
+        with local_threads(self.where.workers), self._writing("the series"):
+            compute = partial(filler.series, token=f"{token} {tracker}")
+            by_hour = write_series(result, radiation, overlays, tracker, staging, compute)
         return overlays._replace(output_by_hour=by_hour)
 
     def _stage(self, result: xr.Dataset, overlays: Overlays) -> None:

@@ -1,7 +1,9 @@
 """What `--series` writes: series.nc, tables/series.csv, and the output by month and hour."""
 
+from collections.abc import Callable
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -15,6 +17,7 @@ from tiltmap.settings.search import stored_settings
 from tiltmap.writers.spreadsheet import write_csv
 
 _DECIMALS = 4
+_PLANES = ("tilt_annual", "azimuth_annual")
 
 
 def write_series(
@@ -23,8 +26,12 @@ def write_series(
     overlays: Overlays,
     tracker: str | None,
     folder: Path,
+    compute: Callable[[da.Array], da.Array],
 ) -> xr.DataArray:
-    """Write both files for the computed `result`, and give `Overlays.output_by_hour`."""
+    """Write both files for the computed `result`, and give `Overlays.output_by_hour`.
+
+    `compute` works out a lazy array where the run computes, and gives it as read from disk.
+    """
     if radiation is None:
         raise InputError(
             "A stored result no longer has its radiation, which a series needs. Give --series to"
@@ -32,13 +39,22 @@ def write_series(
         )
     settings, path = stored_settings(result.attrs), folder / "series.nc"
     cells = xr.align(radiation, result, join="right", exclude=["month"], copy=False)[0]
-    searched = result if settings.pv and "tilt_annual" in result else None
     if len(places := Grid.of(result).places) > 1 and not (overlays.zones or overlays.sites):
         overlays = overlays._replace(sites=places)  # Their grid would be nearly all NaN.
+    searched = None
+    if settings.pv and "tilt_annual" in result:
+        # They travel in the graph, as a worker may not see the tiles.
+        searched = result.assign(result[[name for name in _PLANES if name in result]].compute())
     series = series_of(cells, settings, overlays, tracker, searched)
     if overlays.zones and overlays.sites:
         sites = series_of(cells, settings, overlays._replace(zones=()), tracker, searched)
         series["capacity_factor_site"] = sites["capacity_factor"]
+    # Zones and sites are computed together, so that the input is read once.
+    each = [values.data for values in series.values()]
+    together = compute(da.concatenate(each, axis=1))
+    stops = np.cumsum([values.shape[1] for values in each]).tolist()
+    for values, stop in zip(series.values(), stops, strict=True):
+        values.data = together[:, stop - values.shape[1] : stop]
     series.to_netcdf(path, engine="netcdf4")
     table = _table(path)
     _write_table(series, table, folder / "tables" / "series.csv")

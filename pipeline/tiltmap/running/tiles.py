@@ -28,6 +28,8 @@ TileIndex = tuple[int, int]
 _Stored = dict[TileIndex, zarr.Array]
 
 IN_MEMORY_BYTES = 256_000_000
+SERIES = "series"
+"""The folder, among the stores of results, for those of series."""
 _MAPS_A_CHUNK = 24
 
 
@@ -79,7 +81,7 @@ class TileStore:
         folder = root.absolute() / tokenize(token, list(arrays), heights, widths)
         folder.mkdir(parents=True, exist_ok=True)
         for other in root.iterdir():
-            if other.name != folder.name:
+            if other.name not in (folder.name, SERIES):
                 shutil.rmtree(other, ignore_errors=True)
         return cls(folder, tuple(arrays), heights, widths)
 
@@ -132,13 +134,20 @@ class TileStore:
         noted = (json.loads(path.read_text()) for path in self.folder.glob("*.json"))
         late = sorted(note for attrs in noted for note in notes_in(attrs, "warnings"))
         backed, first = with_notes(result, warnings=late), 0
-        stored = {tile: _opened(_path(self.folder, tile)) for tile in self.tiles}
+        stored = self._stored()
         for name in self.names:
             variable = result[name].variable.transpose(..., "lat", "lon")
             numbers = first + np.arange(math.prod(variable.shape[:-2])).reshape(variable.shape[:-2])
             first += numbers.size
             backed[name] = variable.copy(data=self._array(stored, numbers, variable.dtype))  # type: ignore[arg-type]
         return backed.load() if backed.nbytes <= IN_MEMORY_BYTES else backed
+
+    def only_map(self, dtype: np.dtype[Any]) -> da.Array:
+        """Of a store that has no other."""
+        return self._array(self._stored(), np.array(0), dtype)
+
+    def _stored(self) -> _Stored:
+        return {tile: _opened(_path(self.folder, tile)) for tile in self.tiles}
 
     def _array(self, stored: _Stored, numbers: NDArray[np.intp], dtype: np.dtype[Any]) -> da.Array:
         """The maps of these numbers. A chunk has one sky, as most writers take one at a time."""

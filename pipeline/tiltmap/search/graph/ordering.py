@@ -1,10 +1,12 @@
 """The order of the tasks of a long record, so that it is never in memory whole."""
 
 from collections.abc import Iterable, Mapping
+from itertools import accumulate
 from operator import getitem
 from typing import Any
 
 import dask.array as da
+import numpy as np
 from dask.base import tokenize
 from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
@@ -12,7 +14,7 @@ from dask.task_spec import Alias, DataNode, GraphNode, List, Task, TaskRef
 
 from tiltmap.sources.combine import staging
 
-_BARRIER = "barrier-"
+_BARRIER, _IN_ORDER = "barrier-", "in-order-"
 
 
 def barrier(token: str, step: int, keys: Iterable[Any]) -> list[Task]:
@@ -75,16 +77,34 @@ def read_after(series: Mapping[str, da.Array], first: Iterable[da.Array]) -> dic
 
 
 def in_time_order(array: da.Array) -> da.Array:
-    """The same array, each of whose chunks follows the one before it on the first axis.
+    """The same array, whose chunks follow all those before them on the first axis.
 
     Else Dask begins with the last chunk, whose check of the input waits on all the others.
     """
-    name = f"in-order-{array.name}"
-    tasks: dict[Any, Task] = {}
-    for _, step, *place in flatten(array.__dask_keys__()):
-        key = name, step, *place
-        before = [TaskRef((name, step - 1, *place))] if step else []
-        tasks[key] = Task(key, getitem, List(TaskRef((array.name, step, *place)), *before), 0)
+    name, places = _IN_ORDER + array.name, list(np.ndindex(array.numblocks[1:]))
+    tasks: list[Task] = []
+    for number, step in enumerate(accumulate(array.chunks[0][:-1], initial=0)):
+        if step:
+            tasks += barrier(name, step, [(name, number - 1, *place) for place in places])
+        begun = step and tasks[-1].ref()
+        for place in places:
+            own = TaskRef((array.name, number, *place))
+            tasks.append(Task((name, number, *place), _from_step, own, begun))
     sources: list[Any] = [array]
-    graph = HighLevelGraph.from_collections(name, tasks, sources)
+    graph = HighLevelGraph.from_collections(name, {task.key: task for task in tasks}, sources)
     return da.Array(graph, name, array.chunks, meta=array)
+
+
+def begun_at(array: da.Array, step: int) -> da.Array:
+    """The same array, whose chunks from `step` on no longer wait for `in_time_order`'s before."""
+    layers: Any = dict(array.dask.layers)
+    for name in [name for name in layers if name.startswith(_IN_ORDER)]:
+        key = _BARRIER + name, step
+        layers[name] = {**layers[name], key: DataNode(key, step)}
+    graph = HighLevelGraph(layers, array.dask.dependencies)
+    return da.Array(graph, array.name, array.chunks, meta=array)
+
+
+def _from_step(chunk: Any, step: int) -> Any:
+    staging.release_on_worker(step)
+    return chunk

@@ -58,8 +58,7 @@ def search_graph(
     (lat, lon), (rows, columns) = grid, map(slices_of, chunks)
     positions = list(product(*(range(len(sizes)) for sizes in chunks)))
     parts = cut_record(record, arrays["ghi"])
-    in_rounds = len(positions) > 1 and staging.is_staged(arrays["ghi"])
-    rounds = _rounds(parts) if in_rounds else [range(len(parts))]
+    rounds = _rounds(parts) if staging.is_staged(arrays["ghi"]) else [range(len(parts))]
     tasks: list[Any] = []
     starts: list[Any] = [0]
     for before, numbers in pairwise(rounds):
@@ -90,6 +89,8 @@ def search_graph(
 def cut_record(record: RecordPart, ghi: da.Array) -> list[tuple[slice, RecordPart]]:
     """Whole months that one task can hold, with the steps of the record that they are."""
     cells = max(ghi.chunks[-2]) * max(ghi.chunks[-1])
+    if staging.is_staged(ghi):  # A few cells picked from wide maps need rounds as much as all do.
+        cells = max(cells, BLOCK_VALUES // ROUND_STEPS)
     if len(record.timeline) * cells <= BLOCK_VALUES:
         return [(slice(0, len(record.timeline)), record)]
     chunk_starts = set(np.cumsum(ghi.chunks[0]).tolist())
@@ -197,9 +198,7 @@ def _on_steps(
     round_start: int,
     *chunks: list[np.ndarray],
 ) -> Any:
-    # The task that begins a round runs on one worker, and each has maps of its own.
-    if round_start and staging.worker_folder():
-        staging.release(round_start)
+    staging.release_on_worker(round_start)
     arrays = {}
     for (name, own_cuts), own_chunks in zip(cuts.items(), chunks, strict=True):
         taken = [chunk[cut] for chunk, cut in zip(own_chunks, own_cuts, strict=True)]

@@ -174,6 +174,12 @@ def release(step: int) -> None:
             stage.release(step)
 
 
+def release_on_worker(step: int) -> None:
+    """The task that frees the disk for a round runs on one worker, and each has maps of its own."""
+    if step and worker_folder():
+        release(step)
+
+
 def worker_folder() -> Path | None:
     # Importing dask.distributed is slow, and without it this is no worker.
     if distributed := sys.modules.get("distributed"):
