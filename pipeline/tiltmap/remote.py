@@ -93,8 +93,13 @@ class Remote:
     @classmethod
     def find(cls, location: Location, inside: str = "") -> Self | None:
         """The file at an address, or one `inside` the folder there. None if there is none."""
+        from obstore.exceptions import PermissionDeniedError
+
         url = re.sub(f"(?i)^{_SCHEME}", r"\1://", os.fspath(location)).replace("\\", "/")
-        parts = urlsplit(url)
+        try:
+            parts = urlsplit(url)
+        except ValueError:
+            raise InputError(f"{without_secrets(url)} is no valid address.") from None
         url = parts._replace(path=f"{parts.path.rstrip('/')}/{inside}".rstrip("/")).geturl()
         # An address that is signed for GET refuses HEAD. Only the reply's headers are read.
         with transferring(url):
@@ -103,6 +108,9 @@ class Remote:
             except FileNotFoundError:
                 return None
             except Exception as error:
+                # So answers a bucket that may not be listed, or a signature for the address alone.
+                if inside and isinstance(error, PermissionDeniedError):
+                    return None
                 if not re.search("(?i)non-partial|range request not supported", str(error)):
                     raise
                 meta, serves_parts = _get(url).meta, False

@@ -109,7 +109,8 @@ def test_arco_by_its_short_name(buckets, tmp_path, run):
 def test_power_s_days_and_hours_by_their_short_names(level, server, tmp_path, run, monkeypatch):
     light, clock = getattr(imitations, level)(), {"daily": "lst", "hourly": "utc"}[level]
     year, step = light.time.dt.year.item(0), level[0].replace("d", "D")
-    axis = pd.date_range(f"{year - 2}", f"{pd.Timestamp.now().year + 2}", freq=step)
+    last = pd.Timestamp.now().year + 2 if level == "hourly" else year + 3
+    axis = pd.date_range(f"{year - 2}", f"{last}", freq=step)
     names = {"ALLSKY_SFC_SW_DWN": "ghi", "ALLSKY_SFC_SW_DIFF": "dhi", "ALLSKY_SFC_SW_DNI": "dni"}
     solar = imitations.named(light, "W m-2", **names)
     solar["ALLSKY_SRF_ALB"] = xr.full_like(light.ghi, 0.3).assign_attrs(units="1")
@@ -223,3 +224,26 @@ def test_zones_and_exclusions_at_signed_addresses(server, tmp_path, cli):
     assert here["usable_share"].min() == 0 < here["usable_share"].max()
     written = (path.read_bytes() for path in (tmp_path / "there").rglob("*") if path.is_file())
     assert b"hush" not in b"".join(written) + said.encode()
+
+
+@pytest.mark.parametrize("name", ["a.zip", "2.zarr", "3.zarr"])
+def test_a_server_may_refuse_all_that_it_does_not_have(name, server, tmp_path, run):
+    zipped(tmp_path / "a.zip", save(MONTHS, tmp_path / "a.nc"))
+    for version in (2, 3):
+        as_zarr(MONTHS, tmp_path / f"{version}.zarr", (12, 3, 4), version)
+    server.fault = lambda asked: None if (tmp_path / asked).is_file() else 403
+    assert run(f"{server.url}/{name}").status == 0
+    assert "refuses access" in str(run(f"{server.url}/other-{name}"))
+
+
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_a_store_that_cannot_be_listed_says_so(zarr_format, server, tmp_path, run):
+    MONTHS.to_zarr(tmp_path / "a.zarr", zarr_format=zarr_format, consolidated=False)
+    assert "no consolidated metadata" in str(run(f"{server.url}/a.zarr"))
+
+
+@pytest.mark.parametrize("option", ["--sites", "--weights", "--config", "--zones"])
+@pytest.mark.parametrize("host", ["{}", "[{}"])
+def test_no_error_repeats_a_secret(option, host, server, run):
+    failed = run(option, f"http://me:hush@{host.format(server.url[7:])}/a.csv?key=hush")
+    assert (failed.status, "a.csv" in str(failed), "hush" in str(failed)) == (2, True, False)

@@ -16,6 +16,7 @@ from tiltmap.cli.console import messages
 from tiltmap.cli.interrupt import exit_on_interrupt
 from tiltmap.cli.options import NO_VALUE
 from tiltmap.errors import InputError, TiltmapError, TiltmapWarning
+from tiltmap.remote import without_secrets
 
 
 class _Commands(TyperGroup):
@@ -104,7 +105,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    messages.print(f"Error: {message}", style="red")
+    messages.print(f"Error: {without_secrets(message)}", style="red")
     sys.exit(status)
 
 
@@ -118,4 +119,4 @@ def _drop_unwritable_output() -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    messages.print(f"Warning: {message}", style="yellow")
+    messages.print(f"Warning: {without_secrets(str(message))}", style="yellow")

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from tiltmap.errors import InputError
 from tiltmap.remote import Reader, folder_of, transferring
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.files import File, explained
@@ -91,8 +92,6 @@ def _reading(store: _Store) -> Iterator[dict[str, xr.Dataset]]:
 def _groups(file: File, sparse: bool) -> dict[str, xr.Dataset]:
     import zarr
 
-    from tiltmap.sources.formats.lost_chunks import WholeStore
-
     as_stored: dict[str, Any] = {
         "decode_cf": False,
         "cache": False,
@@ -102,10 +101,28 @@ def _groups(file: File, sparse: bool) -> dict[str, xr.Dataset]:
         tree = xr.open_datatree(Reader(file.remote), engine="h5netcdf", **as_stored)
         nodes = [node for node in tree.subtree if node.data_vars] or [tree]
         return {node.path.strip("/"): node.to_dataset() for node in nodes}
-    store: Any = file.path
-    if file.remote:
-        store = zarr.storage.ObjectStore(folder_of(file.remote.url), read_only=True)
-        store = store if sparse else WholeStore(store, file.name)
-    return {
-        "": xr.open_dataset(xr.backends.ZarrStore(zarr.open_group(store, mode="r")), **as_stored)
-    }
+    group = (
+        _remote_group(file, file.remote.url, sparse)
+        if file.remote
+        else zarr.open_group(file.path, mode="r")
+    )
+    return {"": xr.open_dataset(xr.backends.ZarrStore(group), **as_stored)}
+
+
+def _remote_group(file: File, url: str, sparse: bool) -> Any:
+    import zarr
+
+    from tiltmap.sources.formats.lost_chunks import WholeStore
+
+    store = zarr.storage.ObjectStore(folder_of(url), read_only=True)
+    # To ask for the other format's files would be refused by a bucket that may not be listed.
+    version: Any = 3 if file.path.name == "zarr.json" else 2
+    group = zarr.open_group(
+        store if sparse else WholeStore(store, file.name), mode="r", zarr_format=version
+    )
+    if url.lower().startswith("http") and group.metadata.consolidated_metadata is None:
+        raise InputError(
+            f"{file.name} has no consolidated metadata, and a web server cannot list its variables."
+            " Give its s3:// or gs:// address, or a copy of it."
+        )
+    return group

@@ -79,7 +79,8 @@ def _without_empty_ends(data: xr.Dataset) -> xr.Dataset:
     if light is None or is_dask(light) or "time" not in light.dims or "time" not in data.variables:
         return data
     stamps = read_time(data, data["time"], use_bounds=False).stamps
-    if len(stamps) < data.sizes["time"] or stamps[-1] < np.datetime64("now"):
+    is_store = origin_of(data).is_remote or (stamps >= np.datetime64("now")).any()
+    if len(stamps) < data.sizes["time"] or not is_store:
         return data
     asked = (f"{years[0]}", f"{years[1] + 1}") if years else (stamps[0], "now")
     begin, end = (stamps.searchsorted(np.datetime64(edge)) for edge in asked)
