@@ -46,7 +46,7 @@ def perez(light: Light) -> Terms:
     return some_terms(
         beam=light.dni,
         isotropic=light.dhi * (ONE - f1),
-        circumsolar=light.dhi * f1 / larger(light.cos_zenith, COS_85),
+        circumsolar=f1 * (light.dhi / larger(light.cos_zenith, COS_85)),
         horizon=light.dhi * f2,
         ground=light.ghi,
     )

@@ -59,7 +59,7 @@ def false_temperatures(celsius: Floats, steps: Steps, lat: Floats, lon: Floats) 
     usual = air_temperature(lat, lon)
     month = steps.year_month.astype(int) % 12
     firsts, hours, day = _runs(steps, "D", lon)
-    low, high = _extremes(celsius, firsts)
+    low, high = _by_run(np.fmin, celsius, firsts), _by_run(np.fmax, celsius, firsts)
     that_day, several = usual[month[firsts]], np.bincount(day)[:, None, None] > 3
     level = (low == high) & (hours >= 6)[:, None, None]
     zero = np.abs(low) < 1e-3
@@ -210,14 +210,13 @@ def _runs(steps: Steps, unit: str, lon: Floats) -> tuple[Index, Floats, Index]:
 
 
 def _by_run(reduction: np.ufunc, values: NDArray[Any], firsts: Index) -> Floats:
-    """As `reduceat`, which is many times slower along the first axis."""
-    return np.stack([reduction.reduce(run) for run in np.split(values, firsts[1:])])
-
-
-def _extremes(values: Floats, firsts: Index) -> Floats:
-    """Each run's lowest and highest, while the run is in the processor's cache."""
-    runs = np.split(values, firsts[1:])
-    return np.array([(np.fmin.reduce(run), np.fmax.reduce(run)) for run in runs]).swapaxes(0, 1)
+    """As `reduceat`, which is many times slower along the first axis. Like runs go together."""
+    lengths = np.diff(firsts, append=len(values))
+    changes = np.flatnonzero(np.diff(lengths, prepend=0))
+    alike = zip(np.split(values, firsts[changes[1:]]), lengths[changes], strict=True)
+    return np.concatenate(
+        [reduction.reduce(runs.reshape(-1, n, *values.shape[1:]), axis=1) for runs, n in alike]
+    )
 
 
 def _means(values: Floats, firsts: Index) -> Floats:

@@ -198,9 +198,11 @@ def spacing_of(record: xr.Dataset) -> np.timedelta64:
     if origin.hinted_step is not None and np.ptp(stamps) == 0 * SECOND:
         return origin.hinted_step
     # Each month's representative day, such as 14 November or 10 December, stands for its month.
-    times = np.unique(stamps[:5000])
-    one_a_month = (np.diff(times.astype("datetime64[M]")).astype(int) == 1).all()
-    return MONTH if one_a_month and len(times) >= 12 else infer_step(stamps)
+    if (gaps_between(stamps[:5000]) >= DAY).any():
+        months = np.unique(stamps[:5000]).astype("datetime64[M]")
+        if len(months) >= 12 and (np.diff(months).astype(int) == 1).all():
+            return MONTH
+    return infer_step(stamps)
 
 
 def is_energy(record: xr.Dataset) -> bool:
