@@ -38,15 +38,14 @@ def solve(source: Any, **settings: Any) -> xr.Dataset:
 
 
 def race(*jobs: Callable[[], Any], repeats: int = REPEATS) -> tuple[list[float], list[Any]]:
-    """Each job's best time and its value. The jobs take turns, so that noise falls on all."""
-    best, values = [np.inf] * len(jobs), [job() for job in jobs]
-    for _ in range(repeats):
-        for index, job in enumerate(jobs):
-            gc.collect()
-            start = time.perf_counter()
-            job()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best, values
+    """Each job's median time and its value. The jobs take turns, so that noise falls on all."""
+    seconds, values = np.empty((repeats, len(jobs))), [job() for job in jobs]
+    for turn, index in np.ndindex(seconds.shape):
+        gc.collect()
+        start = time.perf_counter()
+        jobs[index]()
+        seconds[turn, index] = time.perf_counter() - start
+    return np.median(seconds, axis=0).tolist(), values
 
 
 def alone(job: Callable[[], Any], warm_up: Callable[[], Any]) -> tuple[Cost, Any]:

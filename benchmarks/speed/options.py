@@ -22,7 +22,7 @@ _DEMAND = np.tile(2 + np.cos((np.arange(24) - 16) * np.pi / 12), (12, 1))
 OPTIONS = {
     "--sky all_sky": Option({"sky": "all_sky"}),
     "--pv --sky all_sky": Option({"pv": True, "sky": "all_sky"}, 3),
-    "--pv": Option({"pv": True}),
+    "--pv": Option({"pv": True}, 2),
     "--roof 15 225": Option({"roof": (15, 225)}),
     "--schedules": Option({"schedules": True}),
     "--min-tilt -90": Option({"min_tilt": -90}),
@@ -44,10 +44,10 @@ def measure(folder: Path) -> list[Row]:
     return [
         Row(
             f"`{flags}`",
-            f"{seconds / default:.1f} × the time",
-            f"{option.most:g} ×",
+            f"{seconds / default:.2f} × the time",
+            f"{option.most:g} ×" if math.isfinite(option.most) else "",
             seconds <= option.most * default,
-            f"{seconds:.2f} s and {default:.2f} s",
+            f"{seconds:.2f} s",
         )
         for (flags, option), seconds in zip(OPTIONS.items(), times, strict=True)
     ]

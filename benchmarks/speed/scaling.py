@@ -71,10 +71,10 @@ def _mean_poa(files: list[Path]) -> float:
 
 
 def _cost(files: list[Path], tiny: Path, turns: int = 3) -> tuple[Cost, float]:
-    """The least time and the highest peak of several runs."""
+    """The median time and the highest peak of several runs."""
     runs = [alone(partial(_mean_poa, files), partial(_mean_poa, [tiny])) for _ in range(turns)]
     seconds, gigabytes = zip(*(cost for cost, _ in runs), strict=True)
-    return Cost(min(seconds), max(gigabytes)), runs[0][1]
+    return Cost(float(np.median(seconds)), max(gigabytes)), runs[0][1]
 
 
 def _describe(cost: Cost) -> str:
