@@ -1,5 +1,7 @@
 """A long record of compressed maps goes through temporary disk a round at a time."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ import xarray as xr
 from distributed import Client
 
 import tiltmap
-from support.running import assert_same_values
+from support.running import PATIENCE, assert_same_values, wait_until
 from support.small_grids import grid
 from tiltmap.running import checkpoints, filling, rounds
 from tiltmap.search.graph import shelf, tasks
@@ -101,9 +103,9 @@ def large(monkeypatch):
 
 
 class Months(list):
-    """The months that are summed, of any tile. The one after the `most` fails."""
+    """The months that are summed, of any tile. After `most` it fails, and `held_at` waits."""
 
-    most = np.inf
+    most = held_at = np.inf
 
 
 @pytest.fixture
@@ -111,6 +113,7 @@ def summed(monkeypatch):
     months, original = Months(), Tile.sum_part
 
     def sum_part(tile, part, arrays):
+        wait_until(lambda: len(months) < months.held_at)
         if len(months) >= months.most:
             raise tiltmap.TiltmapError("Stopped.")
         months.extend(run.serial for run in part.runs)
@@ -201,3 +204,20 @@ def test_a_few_cells_picked_from_the_maps_also_go_in_rounds(tmp_path, monkeypatc
     monkeypatch.setattr(staging, "release", released.append)
     xr.testing.assert_equal(search(radiation).compute(), expected)
     assert len(released) == 7
+
+
+def test_a_lost_worker_s_tiles_go_on_from_their_checkpoints(large, tmp_path, out, summed):
+    radiation = daily_maps(tmp_path, 2)
+    expected = search(radiation.compute()).compute()
+    summed.clear()
+    with two_workers(tmp_path) as client, ThreadPoolExecutor(1) as thread:
+        summed.held_at = 4 * 15
+        where = {"formats": "netcdf", "scheduler": client.scheduler.address}
+        run = thread.submit(tiltmap.write, search(radiation), out, **where)
+        wait_until(lambda: len(summed) >= summed.held_at)
+        lost = client.cluster.workers[0].address
+        client.sync(client.cluster.scheduler.remove_worker, lost, stimulus_id="test")
+        summed.held_at = np.inf
+        run.result(PATIENCE)
+    assert len(summed) < 4 * 30
+    assert_same_values(out, expected)
