@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import rasterio
 import shapely
 from dask.base import tokenize
 from numpy.typing import NDArray
@@ -126,7 +127,8 @@ class Land:
                 left = np.where(cut[area], np.minimum(covered, left), left)
             shares.append(left)
         if self.masks:
-            before, *after = (one[area, cell] for one in self._pixel_areas(areas, block))
+            with rasterio.Env():  # Else each area would set up its own.
+                before, *after = (one[area, cell] for one in self._pixel_areas(areas, block))
             # A sliver that holds no pixel's centre is kept.
             kept = np.divide(after, before, np.ones_like(after), where=before > 0)
             shares.extend(shares[-1] * kept)

@@ -33,7 +33,7 @@ _TAGS = (
     "sky_meaning", "facing", "settings", "typical_error", "place",
 )  # fmt: skip
 _WINDOW_SIDE = 512
-_GDAL_CACHE_BYTES = 128 * 2**20
+_GDAL = {"GDAL_CACHEMAX": 128 * 2**20, "GDAL_PAM_ENABLED": False, "COG_TMP_COMPRESSION": "NONE"}
 _VALUES_FOR_SCALE = 16_000_000
 
 
@@ -77,7 +77,7 @@ def save_geotiff(
     height, width = (min(_WINDOW_SIDE, -(-size // 16) * 16) for size in raster.shape[1:])
     blocks = {"tiled": True, "blockxsize": width, "blockysize": height, "bigtiff": "IF_SAFER"}
     try:
-        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES, GDAL_PAM_ENABLED=False):
+        with rasterio.Env(**_GDAL):
             raster.rio.to_raster(
                 plain, tags=_tags(data, name), windowed=True, recalc_transform=False, **blocks
             )

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+import h5py
 import numpy as np
 import pyproj
 import xarray as xr
@@ -72,15 +73,20 @@ def save_netcdf(data: xr.Dataset, path: Path, title: str) -> None:
     try:
         # This defines every variable, and writes those that are not lazy. The library is not
         # thread-safe, and xarray would define them outside its lock while another thread reads.
-        with closing(NetCDF4DataStore.open(path, "w")) as store:
-            unlocked = NetCDF4DataStore(store.ds, mode="w", lock=False)
-            with store.lock:
-                described.dump_to_store(unlocked, encoding=encoding)
+        with _readers_lock(path), closing(NetCDF4DataStore.open(path, "w", lock=False)) as store:
+            described.dump_to_store(store, encoding=encoding)
         lazy = {str(name): values.data for name, values in described.items() if values.chunks}
         fill_variables(path, lazy)
     except RuntimeError as error:
         # This is how both libraries report a full disk.
         raise OSError(f"{path.name} could not be written ({error})") from error
+
+
+def _readers_lock(path: Path) -> Any:
+    """That of every NetCDF file that xarray reads, from an empty one at `path`."""
+    h5py.File(path, "w").close()
+    with closing(NetCDF4DataStore.open(path)) as empty:
+        return empty.lock
 
 
 def _in_equal_tiles(data: xr.Dataset) -> xr.Dataset:

@@ -158,10 +158,10 @@ def _lines(lines: Sequence[BaseGeometry], tolerance: float) -> list[dict[str, An
 def _simplified(shapes: Sequence[BaseGeometry], tolerance: float) -> Sequence[BaseGeometry]:
     """With few enough vertices in all. A line always keeps its ends, so those are not counted."""
     simple = shapely.simplify(np.array(shapes, dtype=object), tolerance, preserve_topology=False)
-    while shapely.get_num_coordinates(simple).sum() > _MAX_VERTICES + 2 * len(
-        shapely.get_parts(simple)
+    while (count := shapely.get_num_coordinates(simple).sum()) > (
+        most := _MAX_VERTICES + 2 * shapely.get_num_geometries(simple).sum()
     ):
-        tolerance *= 2
+        tolerance *= max(count / most, 2)
         simple = shapely.simplify(simple, tolerance, preserve_topology=False)
     return simple
 

@@ -136,8 +136,9 @@ def _table(
     ways = np.unique(
         true_azimuth(tilts, references[:, None])[kept][np.isfinite(tilts[kept])].round()
     )
+    names = {i: listed(filter(None, [regions[i].name, regions[i].part])) for i in kept}
     rows = []
-    for index in kept:
+    for index in sorted(names, key=lambda index: name_order(names[index]))[:MOST_ROWS]:
         year, *months = (
             tilt_label(tilt, references[index])
             if len(ways) > 1
@@ -146,14 +147,12 @@ def _table(
         )
         gain = place_label(means["gain_annual"].values[index], "percent")
         energy = place_label(means["energy"].values[index] * YEAR_DAYS, "kWh")
-        name = listed(filter(None, [regions[index].name, regions[index].part]))
-        rows.append([name, year, gain, energy, *months])
+        rows.append([names[index], year, gain, energy, *months])
     points = np.unique(compass_point(ways))
     facing = listed(f"{direction_initials(way)}: {_facing(way)}" for way in points)
     if len(ways) == 1:
         facing = _facing(ways[0])
-    rows.sort(key=lambda row: name_order(row[0]))
-    return PrintedTable(title, rows[:MOST_ROWS], max(len(rows) - MOST_ROWS, 0), facing)
+    return PrintedTable(title, rows, len(kept) - len(rows), facing)
 
 
 def _facing(azimuth: float) -> str:
