@@ -10,7 +10,7 @@ from pyproj import Transformer
 
 from tiltmap.geography.shapes import Overlays
 from tiltmap.settings.writing import WriteSettings
-from tiltmap.writers.figures.drawing import Group, labels_in
+from tiltmap.writers.figures.drawing import CachedGroup, Group, Label
 from tiltmap.writers.figures.style import DPI
 from tiltmap.writers.figures.writer import drawing_figures
 
@@ -20,6 +20,14 @@ NO_OVERLAYS = Overlays()
 def draw(result, folder, overlays=NO_OVERLAYS, **settings):
     with drawing_figures(result, folder, overlays, WriteSettings(**settings)):
         pass
+
+
+def labels_in(marks):
+    for mark in marks:
+        if isinstance(mark, Label):
+            yield mark
+        elif isinstance(mark, Group | CachedGroup):
+            yield from labels_in(mark.marks)
 
 
 def words_of(page):

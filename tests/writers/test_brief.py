@@ -8,7 +8,7 @@ import shapely
 from pypdf import PdfReader
 
 import tiltmap
-from support.figures import NO_OVERLAYS, english_in, maps_of
+from support.figures import NO_OVERLAYS, english_in, labels_in, maps_of
 from support.results import make_places, make_result
 from support.variables import WITHOUT_LAND
 from tiltmap.geography.overlays import with_builtin
@@ -18,7 +18,6 @@ from tiltmap.settings.writing import WriteSettings
 from tiltmap.vocabulary import VARIABLES
 from tiltmap.writers.brief.dust import dust_effect, dust_sentence
 from tiltmap.writers.brief.pages import brief_pages, write_brief
-from tiltmap.writers.figures.drawing import labels_in
 from tiltmap.writers.language import using
 
 

@@ -11,10 +11,9 @@ import xarray as xr
 from pypdf import PdfReader
 
 import tiltmap
-from support.figures import NO_OVERLAYS, english_in
+from support.figures import NO_OVERLAYS, english_in, labels_in
 from support.results import make_result
 from tiltmap.writers.brief.pages import brief_pages
-from tiltmap.writers.figures.drawing import labels_in
 
 TOTALS = "usable_km2", "capacity_mw", "generation_gwh"
 

@@ -13,7 +13,7 @@ from tiltmap.errors import InputError
 from tiltmap.geography.data_files import load_layer, load_rows
 from tiltmap.geography.shapes import Area
 from tiltmap.geography.spelling import near_keys, search_key
-from tiltmap.grid import TURN, TURNS, cell_edges, turns_east_of
+from tiltmap.grid import TURN, TURNS, Box, cell_edges, turns_east_of
 from tiltmap.notes import Note
 
 BORDERS_CREDIT = Note("borders_credit", "Borders: Natural Earth")
@@ -108,6 +108,14 @@ def mainland_bounds(area: Area) -> Bounds:
     west, south, east, north = shapely.total_bounds(hulls[near]).tolist()
     turn = float(turns_east_of(west, -180))
     return west + turn, south, east + turn, north
+
+
+def mainland_within(area: Area, bounds: Bounds) -> Box:
+    """The part of `bounds` that frames an area's main land, or all of it if they do not meet."""
+    frame = shapely.box(*mainland_bounds(area))
+    boxes = (shapely.box(*bounds) & translate(frame, turn) for turn in TURNS)
+    shared = max(boxes, key=lambda box: box.area)
+    return Box(*(shared.bounds if shared.area else bounds))
 
 
 def bbox_of(area: Area) -> Bounds:

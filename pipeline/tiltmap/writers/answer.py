@@ -15,7 +15,6 @@ from tiltmap.vocabulary import VARIABLES
 from tiltmap.writers.facing import reference_azimuth, slopes_by_way, towards_weighted
 from tiltmap.writers.figures.periods import tilt_periods, yearly_units
 from tiltmap.writers.labels import (
-    MOUNTS,
     attribute_lines,
     direction_label,
     energy_label,
@@ -23,6 +22,7 @@ from tiltmap.writers.labels import (
     listed,
     month_names,
     months_label,
+    mount_label,
     number_label,
     range_label,
     size_label,
@@ -201,10 +201,8 @@ def alternatives(year: xr.Dataset) -> list[Alternative]:
     in_rows = "gain_one_axis_rows" in year
     for name in ("gain_one_axis_rows" if in_rows else "gain_one_axis", "gain_two_axis"):
         if f"{name}_over_fixed" in added:
-            alone = in_rows and name == "gain_two_axis"
-            label = _("Two-axis tracker, standing alone") if alone else _(MOUNTS[name])
             made = year.get(name.replace("gain", "pv_yield"))
-            found.append(Alternative(label, added[f"{name}_over_fixed"], made))
+            found.append(Alternative(mount_label(year, name), added[f"{name}_over_fixed"], made))
     return [each for each in found if each.gain.notnull().any()]
 
 

@@ -81,9 +81,9 @@ class ColourScale:
     def high(self) -> float:
         return self.levels[-1]
 
-    def palette(self, count: int | None = None) -> list[str]:
-        """Hex colours from low to high: one a class, or `count` for a smooth scale."""
-        count = count or len(self.levels) - 1
+    def palette(self) -> list[str]:
+        """A hex colour for each class, from low to high."""
+        count = len(self.levels) - 1
         if self.ramp != _STYLES["tilt"].ramp or self.low >= 0:
             return list(_palette(self.ramp, count))
         # Both ways deepen from flat at the same rate.

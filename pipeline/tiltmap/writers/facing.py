@@ -28,6 +28,11 @@ class Slopes(NamedTuple):
     """Theirs, or the nearest of north, east, south and west if they differ."""
 
 
+def is_tilt(name: str) -> bool:
+    """Whether a measure or a variable is a tilt, whose sign says which way it faces."""
+    return name.startswith("tilt") and not name.endswith("_sd")
+
+
 def reference_azimuth(result: xr.Dataset) -> xr.DataArray:
     """The way that a positive tilt faces, in degrees clockwise from north."""
     if REFERENCE in result:

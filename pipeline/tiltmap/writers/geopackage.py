@@ -22,7 +22,8 @@ from tiltmap.vocabulary import RESULT_FILES
 from tiltmap.writers.colours import scale_for
 from tiltmap.writers.crs import LON_LAT, WORLD
 from tiltmap.writers.decimation import decimated
-from tiltmap.writers.figures.facing import as_mapped, is_tilt, main_azimuth
+from tiltmap.writers.facing import is_tilt
+from tiltmap.writers.figures.facing import as_mapped, main_azimuth
 from tiltmap.writers.labels import direction_label, primary_sky
 from tiltmap.writers.layers import BY_CELL
 from tiltmap.writers.measures import YEAR_DAYS, periods_of

@@ -21,13 +21,11 @@ from tiltmap.vocabulary import DEFAULT_SEASONS, DESIGN_SKY, MONTH_NAMES, SKIES, 
 from tiltmap.writers.language import ENGLISH, N_, _, in_use, worded
 from tiltmap.writers.over_fixed import OVER_FIXED
 
-MOUNTS = {
-    "gain_annual": N_("Fixed at the best tilt"),
+_MOUNTS = {
     "gain_one_axis": N_("One-axis tracker"),
     "gain_one_axis_rows": N_("One-axis trackers in rows"),
     "gain_two_axis": N_("Two-axis tracker"),
 }
-"""The yearly gains that compare ways of mounting a panel."""
 
 SMALL_ANGLE = "small angle"
 """Stands for degrees where the tenths matter."""
@@ -47,6 +45,7 @@ _UNITS = {
     "kWh kW-1": N_("kWh/kWp"),
     "kWh ha-1": N_("kWh/ha"),
     "kWh": N_("kWh"),
+    "kWh year-1": "kWh per year",
     "km2": N_("km²"),
     "MW": N_("MW"),
     "GWh year-1": N_("GWh a year"),
@@ -146,7 +145,7 @@ def energy_label(kwh_per_kwp: ArrayLike, kwp: float) -> str:
     if kwp == 1 and ends[0] == ends[1]:
         return f"{place_label(ends[0], 'kWh')} {unit}"
     numbers = (energy_number(end, each) for end in ends)
-    return f"{_span(*numbers)} {unit}"
+    return f"{span_label(*numbers)} {unit}"
 
 
 def unit_symbol(units: str) -> str:
@@ -159,7 +158,7 @@ def range_label(values: ArrayLike, units: str) -> str:
     if not len(ends := _ends(values)):
         return ""
     label = place_label if np.isfinite(np.asarray(values)).sum() == 1 else number_label
-    return _span(*(label(end, units) for end in ends))
+    return span_label(*(label(end, units) for end in ends))
 
 
 def _ends(values: ArrayLike) -> np.ndarray:
@@ -168,7 +167,7 @@ def _ends(values: ArrayLike) -> np.ndarray:
     return np.array([known.min(), known.max()] if known.size else [], float)
 
 
-def _span(low: str, high: str) -> str:
+def span_label(low: str, high: str) -> str:
     return low if low == high else _("{low} to {high}", low=low, high=high)
 
 
@@ -199,6 +198,18 @@ def layer_label(dim: str, value: Any) -> str:
     if dim == "adjustments":
         return _(_SCHEDULES[int(value)])
     return str(value)
+
+
+def sky_label(sky: str) -> str:
+    """Among others, where the one to build by says so."""
+    label = layer_label("sky", sky)
+    return _("{sky}: build by this", sky=label) if sky == DESIGN_SKY else label
+
+
+def mount_label(result: xr.Dataset, gain: str) -> str:
+    if gain == "gain_two_axis" and stored_settings(result.attrs).gcr:
+        return _("Two-axis tracker, standing alone")
+    return _(_MOUNTS[gain])
 
 
 def season_labels(result: xr.Dataset | xr.DataArray) -> dict[str, str]:
@@ -240,6 +251,14 @@ def primary_sky(result: xr.Dataset) -> str:
 def coordinates_label(lat: float, lon: float) -> str:
     """Such as `33.3°N, 44.4°E`."""
     return listed([degrees_label(lat, "NS"), degrees_label(lon, "EW")])
+
+
+def extent_label(result: xr.Dataset) -> str:
+    """Such as `29°N to 37°N, 39°E to 48°E`."""
+    return listed(
+        span_label(*(degrees_label(end, sides) for end in result[axis].values[[0, -1]]))
+        for axis, sides in (("lat", "NS"), ("lon", "EW"))
+    )
 
 
 def degrees_label(degrees: float, sides: str) -> str:

@@ -92,3 +92,10 @@ def periods_of(result: xr.Dataset) -> list[Period]:
 def month_totals(daily: xr.DataArray) -> xr.DataArray:
     """Daily means by month, as each month's sum."""
     return daily * xr.DataArray(np.take(MONTH_DAYS, daily["month"].values - 1), dims="month")
+
+
+def retilting_gain(result: xr.Dataset) -> xr.DataArray:
+    """Percent more from each month's best tilt than from the year's."""
+    aim = "pv_yield" if {"pv_yield", "pv_yield_annual"} <= set(result) else "poa"
+    retilted = month_totals(result[aim].astype(float)).sum("month", skipna=False)
+    return 100 * (retilted / YEAR_DAYS / result[f"{aim}_annual"] - 1)

@@ -8,8 +8,6 @@ from xml.etree.ElementTree import Element, SubElement
 from tiltmap.writers.colours import ColourScale
 from tiltmap.writers.labels import unit_label
 
-_YEARLY_UNITS = {"kWh year-1": "kWh per year", "kWh ha-1 year-1": "kWh/ha per year"}
-
 
 def save_style(path: Path, scale: ColourScale, units: str) -> None:
     """Show the first band in the classes of `scale`, with a legend in `units`."""
@@ -29,7 +27,7 @@ def save_style(path: Path, scale: ColourScale, units: str) -> None:
     shader = SubElement(
         SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0"
     )
-    unit = _YEARLY_UNITS.get(units) or unit_label(units)
+    unit = unit_label(units)
     suffix = unit if unit in ("", "°", "%") else f" {unit}"
     for top, colour, label in _compass_classes(scale) if scale.compass else _classes(scale):
         SubElement(shader, "item", value=str(top), color=colour, alpha="255", label=label + suffix)

@@ -14,13 +14,14 @@ from tiltmap.geography.countries import (
     areas_within,
     clip,
     disputed_lines,
+    find_country,
     load_countries,
-    mainland_bounds,
+    mainland_within,
 )
 from tiltmap.geography.provinces import province_lines, provinces_within
 from tiltmap.geography.shapes import Area
 from tiltmap.geography.water import lakes_within, rivers_within
-from tiltmap.grid import TURN, Grid, turns_east_of
+from tiltmap.grid import TURN, Grid
 from tiltmap.writers.atlas.packing import pack_json, shape_steps
 from tiltmap.writers.atlas.towns import named_places
 from tiltmap.writers.atlas.wording import MAX_DRAWN, shortened
@@ -49,10 +50,8 @@ _MOST_SQUARE_DEGREES = 10_000
 def basemap_of(result: xr.Dataset, zones: Sequence[Area]) -> dict[str, Any]:
     """`home` is the first view, and `window` all that can be seen by panning: W, S, E, N."""
     covered = _covered(result)
-    country = next(
-        (one for one in load_countries() if one.name == result.attrs.get("country")), None
-    )
-    home = _main_land(country, covered) if country else covered
+    country = find_country(name) if (name := result.attrs.get("country")) else None
+    home = mainland_within(country, covered) if country else covered
     span = _span(home)
     window, near = _widened(covered, max(1.8 * span, 5)), _widened(home, max(0.7 * span, 1))
     tolerance = span * _BORDER_TOLERANCE
@@ -80,14 +79,6 @@ def _covered(result: xr.Dataset) -> Bounds:
     if grid.is_map:
         return grid.bounds
     return _widened((grid.lon[0], grid.lat[0], grid.lon[-1], grid.lat[-1]), _POINT_MARGIN)
-
-
-def _main_land(country: Area, covered: Bounds) -> Bounds:
-    """Without its distant islands, Norway's map is not mostly Africa."""
-    west, south, east, north = mainland_bounds(country)
-    turn = turns_east_of((west + east) / 2, (covered[0] + covered[2] - TURN) / 2)
-    frame = shapely.box(west + turn, south, east + turn, north) & shapely.box(*covered)
-    return frame.bounds if frame.area else covered
 
 
 def _ends_at_coast(result: xr.Dataset, countries: Sequence[Area], home: Bounds) -> bool:

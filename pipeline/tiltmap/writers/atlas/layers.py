@@ -8,10 +8,17 @@ import xarray as xr
 
 from tiltmap.settings.search import stored_settings
 from tiltmap.vocabulary import DESIGN_SKY, VARIABLES, Variable
-from tiltmap.writers.facing import reference_azimuth
+from tiltmap.writers.facing import is_tilt, reference_azimuth
 from tiltmap.writers.language import N_
 from tiltmap.writers.limits import tilt_is_given
-from tiltmap.writers.measures import DAILY, YEAR_DAYS, Measure, measures_of, month_totals
+from tiltmap.writers.measures import (
+    DAILY,
+    YEAR_DAYS,
+    Measure,
+    measures_of,
+    month_totals,
+    retilting_gain,
+)
 from tiltmap.writers.over_fixed import OVER_FIXED, gains_over_fixed
 
 _RETILTED = "gain_monthly_over_fixed"
@@ -126,15 +133,10 @@ def variable_of(name: str) -> Variable:
     return _DESCRIBED[name.removesuffix(TOTAL)]
 
 
-def is_signed(name: str) -> bool:
-    """Whether a measure or a variable is a tilt, whose sign says which way it faces."""
-    return name.startswith("tilt") and not name.endswith("_sd")
-
-
 def mapped_values(part: xr.Dataset, name: str, azimuth: float | None) -> xr.DataArray:
     """Those of a part of a result, with tilts counted towards `AtlasLayers.azimuth`."""
     values = values_of(part, name)
-    if azimuth is None or not is_signed(name):
+    if azimuth is None or not is_tilt(name):
         return values
     return values.where(reference_azimuth(part) == azimuth, -values)
 
@@ -146,9 +148,7 @@ def values_of(result: xr.Dataset, name: str) -> xr.DataArray:
     if name == "selected_share":  # What is not picked is left uncoloured.
         return result[name].where(result[name] > 0)
     if name == _RETILTED:
-        aim = "pv_yield" if "pv_yield" in result else "poa"
-        retilted = _totals(result, aim).sum("month", skipna=False)
-        return 100 * (retilted / _totals(result, f"{aim}_annual") - 1)
+        return retilting_gain(result)
     return _totals(result, name.removesuffix(TOTAL)) if name.endswith(TOTAL) else result[name]
 
 

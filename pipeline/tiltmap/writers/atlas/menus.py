@@ -6,8 +6,9 @@ import xarray as xr
 
 from tiltmap.settings.search import stored_settings
 from tiltmap.vocabulary import DESIGN_SKY, TROPIC
-from tiltmap.writers.atlas.layers import GROUPS, MAIN_MEASURES, AtlasLayers, group_of, is_signed
+from tiltmap.writers.atlas.layers import GROUPS, MAIN_MEASURES, AtlasLayers, group_of
 from tiltmap.writers.colours import SKY_COLOURS
+from tiltmap.writers.facing import is_tilt
 from tiltmap.writers.labels import primary_sky
 from tiltmap.writers.limits import NOTABLE_LOSS
 from tiltmap.writers.measures import Measure, Period, periods_of
@@ -57,7 +58,7 @@ def _measure(measure: Measure, shown: AtlasLayers) -> dict[str, Any]:
     return measure._asdict() | {
         "main": measure.key in MAIN_MEASURES,
         "group": group_of(measure),
-        "signed": is_signed(measure.key),
+        "signed": is_tilt(measure.key),
         "suffix": measure.suffix,
         "perYear": total and total._asdict(),
     }

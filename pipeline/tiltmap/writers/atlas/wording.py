@@ -143,12 +143,7 @@ def _region(result: xr.Dataset) -> str:
         return _("{count} places", count=len(grid.places))
     if grid.places:
         return shortened(grid.places[0].name)
-    return labels.listed([_span(grid.lat, "NS"), _span(grid.lon, "EW")])
-
-
-def _span(centres: Any, sides: str) -> str:
-    low, high = (labels.degrees_label(end, sides) for end in centres[[0, -1]])
-    return low if low == high else _("{low} to {high}", low=low, high=high)
+    return labels.extent_label(result)
 
 
 def _cells_sentence(result: xr.Dataset) -> str:

@@ -33,7 +33,7 @@ from tiltmap.writers.labels import (
 )
 from tiltmap.writers.language import _, worded
 from tiltmap.writers.limits import limits_are_set, tilt_is_given
-from tiltmap.writers.measures import YEAR_DAYS, month_totals
+from tiltmap.writers.measures import retilting_gain
 
 
 class KeyFigure(NamedTuple):
@@ -76,12 +76,9 @@ def _over_fixed(year: xr.Dataset) -> Iterator[KeyFigure]:
         if not dates:
             meaning = _("{mount}: more than fixed", mount=label)
             yield KeyFigure(range_label(gain, "percent"), meaning)
-    aim = "pv_yield" if "pv_yield" in year else "poa"
-    if "gain_schedule" not in year and aim in year and f"{aim}_annual" in year:
-        monthly = month_totals(year[aim]).sum("month", skipna=False) / YEAR_DAYS
-        gain = 100 * (monthly / year[f"{aim}_annual"] - 1)
+    if "gain_schedule" not in year:
         meaning = _("more from re-tilting on the 1st of each month, to the tilts below")
-        yield KeyFigure(range_label(gain, "percent"), meaning)
+        yield KeyFigure(range_label(retilting_gain(year), "percent"), meaning)
 
 
 def changes(year: xr.Dataset) -> list[str]:

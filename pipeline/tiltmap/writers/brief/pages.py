@@ -31,13 +31,13 @@ from tiltmap.writers.figures.writer import drawable
 from tiltmap.writers.labels import (
     attribute_lines,
     coordinates_label,
-    degrees_label,
+    extent_label,
     listed,
     place_label,
     primary_sky,
 )
 from tiltmap.writers.language import _, in_use, local_name, using
-from tiltmap.writers.zonal import place_of, zone_regions
+from tiltmap.writers.zonal import place_of, zone_weights
 from tiltmap.writers.zonal_tables import ranked_areas
 
 A4 = (210 / 25.4, 297 / 25.4)
@@ -129,10 +129,8 @@ def _in_zones(result: xr.Dataset, zones: Sequence[Area]) -> xr.Dataset:
     """With values only in the cells that the zones reach into, if they reach any that has one."""
     if not zones:
         return result
-    inside = np.zeros((result.sizes["lat"], result.sizes["lon"]), bool)
-    for region in zone_regions(result, zones):
-        inside.flat[region.cells[region.weights > 0]] = True
-    masked = result.where(xr.DataArray(inside, dims=("lat", "lon")))
+    km2 = zone_weights(result, [zone.geometry for zone in zones]).sum(axis=0)
+    masked = result.where(xr.Variable(("lat", "lon"), km2.reshape(-1, result.sizes["lon"]) > 0))
     return masked if masked["poa"].notnull().any() else result
 
 
@@ -157,11 +155,7 @@ def _where(result: xr.Dataset, overlays: Overlays) -> str:
         place = grid.places[0] if grid.places else place_of(result)
         position = coordinates_label(place.lat, place.lon)
         return f"{local_name(place)} ({position})" if place.name else position
-    ranges = (
-        _("{low} to {high}", low=degrees_label(axis[0], sides), high=degrees_label(axis[-1], sides))
-        for axis, sides in ((grid.lat, "NS"), (grid.lon, "EW"))
-    )
-    return region_name(result) or listed(ranges)
+    return region_name(result) or extent_label(result)
 
 
 def _heading(subject: str, where: str) -> Stack:

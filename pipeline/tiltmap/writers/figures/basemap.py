@@ -10,21 +10,20 @@ import xarray as xr
 from shapely.geometry.base import BaseGeometry
 
 from tiltmap.geography.countries import (
-    Bounds,
     areas_within,
     border_lines,
     clip,
     disputed_lines,
     find_country,
     load_countries,
-    mainland_bounds,
+    mainland_within,
     touching_land,
 )
 from tiltmap.geography.provinces import province_lines
 from tiltmap.geography.shapes import Area, Overlays
 from tiltmap.geography.towns import Town, main_towns
 from tiltmap.geography.water import lakes_within, rivers_within
-from tiltmap.grid import TURN, TURNS, Box, Grid, Site, longitude_near, wrap_longitude
+from tiltmap.grid import TURN, Box, Grid, Site, longitude_near, wrap_longitude
 from tiltmap.writers.figures.view import View
 
 _LEAST_LAND = 0.05
@@ -32,6 +31,7 @@ _INWARD = 1e-6 * np.array([1, 1, -1, -1])
 _LEAST_SPAN_FOR_OUTLINES = 0.7
 """In degrees. Closer in, the built-in rivers and coasts are visibly out of place."""
 _MOST_SPAN_FOR_PROVINCES = 25.0
+_AROUND_SITES = 2.2
 _MOST_TOWNS = 150
 _SAME_LINE = 0.02
 """Degrees between two drawings of one border."""
@@ -53,22 +53,19 @@ class Basemap:
         bounds, name = Grid.of(data).bounds, data.attrs.get("country")
         country = find_country(name) if name else None
         if country:
-            bounds = _overlap(bounds, mainland_bounds(country))
+            bounds = mainland_within(country, bounds)
         view = View.of_box(bounds, crs)
         if country and not (land := clip(country.geometry, bounds)).is_empty:
             view = view.around(land, 0.04)
         return cls(view, overlays or Overlays(), country, "elevation" in data)
 
     @classmethod
-    def around(cls, sites: tuple[Site, ...], shape: float, reach: float = 2.2) -> Self:
-        """Shows where the sites are, with at least `reach` degrees around them.
-
-        `shape` is the width over the height of the room that it should fill.
-        """
+    def around(cls, sites: tuple[Site, ...], shape: float) -> Self:
+        """Shows where the sites are. `shape` is the width over the height of its room."""
         lat, lon = np.array([(site.lat, site.lon) for site in sites]).T
         lon = min(lon, wrap_longitude(lon, 0), key=np.ptp)
         shrink = np.cos(np.radians(min(abs(lat.min() + lat.max()) / 2, 70)))
-        height = 1.2 * max(np.ptp(lat), np.ptp(lon) * shrink / shape) + 2 * reach
+        height = 1.2 * max(np.ptp(lat), np.ptp(lon) * shrink / shape) + 2 * _AROUND_SITES
         x, y = (lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2
         width = min(height * shape / shrink, TURN)
         box = Box(x - width / 2, max(y - height / 2, -90), x + width / 2, min(y + height / 2, 90))
@@ -188,13 +185,3 @@ class Basemap:
         west, south, east, north = self.bounds
         sites = (s._replace(lon=wrap_longitude(s.lon, west)) for s in self.overlays.sites)
         return tuple(site for site in sites if site.lon <= east and south <= site.lat <= north)
-
-
-def _overlap(bounds: Box, frame: Bounds) -> Box:
-    """The part of `bounds` in `frame`, or all of it if they do not meet."""
-    boxes = (
-        shapely.box(*bounds) & shapely.box(frame[0] + turn, frame[1], frame[2] + turn, frame[3])
-        for turn in TURNS
-    )
-    shared = max(boxes, key=lambda box: box.area)
-    return Box(*shared.bounds) if shared.area else bounds

@@ -18,8 +18,7 @@ from tiltmap.writers.answer import (
     tolerance_sentence,
 )
 from tiltmap.writers.colours import SKY_COLOURS
-from tiltmap.writers.facing import reference_azimuth
-from tiltmap.writers.figures.facing import is_tilt
+from tiltmap.writers.facing import is_tilt, reference_azimuth
 from tiltmap.writers.figures.notes import (
     limit_sentence,
     mounting_sentences,
@@ -35,11 +34,11 @@ from tiltmap.writers.labels import (
     direction_label,
     energy_number,
     energy_unit,
-    layer_label,
     month_names,
     place_label,
     primary_sky,
     size_label,
+    sky_label,
     tilt_labels,
     variable_label,
 )
@@ -120,11 +119,6 @@ def sides_label(year: xr.Dataset) -> str:
     ahead = reference_azimuth(year).item()
     ways = {"way": direction_label(ahead), "other": direction_label(ahead + 180)}
     return _("Positive tilts face {way}, and negative ones {other}.", **ways)
-
-
-def sky_label(sky: str) -> str:
-    label = layer_label("sky", sky)
-    return _("{sky}: build by this", sky=label) if sky == DESIGN_SKY else label
 
 
 def set_heading(axes: Axes, title: str) -> None:

@@ -7,10 +7,9 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from tiltmap.settings.search import stored_settings
 from tiltmap.vocabulary import VARIABLES
 from tiltmap.writers.colours import SKY_COLOURS
-from tiltmap.writers.figures.charts import place_caption, set_heading, sides_label, sky_label
+from tiltmap.writers.figures.charts import place_caption, set_heading, sides_label
 from tiltmap.writers.figures.page import MARGIN, WIDTH, Page
 from tiltmap.writers.figures.skyline import SKYLINE_HEIGHT, draw_skyline
 from tiltmap.writers.figures.style import report_style
@@ -19,9 +18,11 @@ from tiltmap.writers.labels import (
     month_names,
     primary_sky,
     season_labels,
+    sky_label,
     unit_label,
 )
 from tiltmap.writers.language import _
+from tiltmap.writers.limits import tilt_limits
 
 # In inches.
 _TITLE, _PLOT, _BELOW, _LEFT, _LEGEND = 0.3, 1.75, 0.42, 0.5, 1.95
@@ -79,8 +80,7 @@ def save_tilt_curves(
             label=label,
             **style,
         )
-    settings = stored_settings(result.attrs)
-    limits = float(settings.lowest_tilt(result["lat"].item())), settings.max_tilt
+    limits = tilt_limits(result)
     for axes in (year, seasons, months):
         if limits[0] < 0:
             axes.set_xlabel(f"{axes.get_xlabel()} {sides_label(lead)}")

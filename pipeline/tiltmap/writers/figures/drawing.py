@@ -5,7 +5,7 @@ and cannot be drawn once and copied to every map. Positions are in inches, right
 top left corner. Line widths are in points.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Protocol
@@ -224,14 +224,6 @@ class Drawing(Artist):
         if self.get_visible():
             box = (self.axes or self.figure).bbox
             Group(self.marks).draw(Pen(renderer, renderer.points_to_pixels(POINTS), box.x0, box.y1))
-
-
-def labels_in(marks: Sequence[Mark]) -> Iterator[Label]:
-    for mark in marks:
-        if isinstance(mark, Label):
-            yield mark
-        elif isinstance(mark, Group | CachedGroup):
-            yield from labels_in(mark.marks)
 
 
 def rectangle(left: float, top: float, width: float, height: float) -> Path:

@@ -16,10 +16,6 @@ _FLAT = 0.5
 """A tilt that is printed as 0° faces no way."""
 
 
-def is_tilt(name: str) -> bool:
-    return name.startswith("tilt") and not name.endswith("_sd")
-
-
 def arrow(azimuth: float) -> str:
     return _ARROWS[round(azimuth / 45) % 8]
 

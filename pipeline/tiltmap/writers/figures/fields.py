@@ -7,7 +7,8 @@ import xarray as xr
 
 from tiltmap.grid import Grid
 from tiltmap.vocabulary import DESIGN_SKY, VARIABLES
-from tiltmap.writers.figures.facing import as_mapped, facing_sentence, is_tilt
+from tiltmap.writers.facing import is_tilt
+from tiltmap.writers.figures.facing import as_mapped, facing_sentence
 from tiltmap.writers.labels import SMALL_ANGLE, primary_sky
 from tiltmap.writers.language import _
 from tiltmap.writers.over_fixed import gains_over_fixed

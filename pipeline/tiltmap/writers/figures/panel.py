@@ -22,7 +22,7 @@ from tiltmap.writers.figures.label_placement import LabelPlacer
 from tiltmap.writers.figures.place_names import HALO
 from tiltmap.writers.figures.style import MUTED
 from tiltmap.writers.figures.text import Font
-from tiltmap.writers.labels import number_label, unit_symbol
+from tiltmap.writers.labels import number_label, span_label, unit_symbol
 from tiltmap.writers.language import _
 from tiltmap.writers.layers import BY_CELL
 
@@ -70,10 +70,8 @@ class Panel(NamedTuple):
         ends = [float(known.min()), float(known.max())] if known.size else []
         if not ends:
             return ""
-        low, high = map(
-            self.label, ends[:: -1 if "ahead" in self.values.attrs and ends[1] < 0 else 1]
-        )
-        return low if low == high else _("{low} to {high}", low=low, high=high)
+        backward = "ahead" in self.values.attrs and ends[1] < 0
+        return span_label(*map(self.label, ends[::-1] if backward else ends))
 
 
 @lru_cache(maxsize=32)

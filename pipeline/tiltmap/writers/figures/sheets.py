@@ -12,6 +12,7 @@ from tiltmap.potential import exclusion_label
 from tiltmap.settings.search import stored_settings
 from tiltmap.vocabulary import DESIGN_SKY, SKIES, VARIABLES
 from tiltmap.writers.colours import ColourScale, robust_scale_for, scale_for
+from tiltmap.writers.facing import is_tilt
 from tiltmap.writers.figures import notes
 from tiltmap.writers.figures.basemap import Basemap
 from tiltmap.writers.figures.captions import (
@@ -20,7 +21,7 @@ from tiltmap.writers.figures.captions import (
     caption_of,
     legend_of,
 )
-from tiltmap.writers.figures.facing import as_mapped, facing_sentence, is_tilt
+from tiltmap.writers.figures.facing import as_mapped, facing_sentence
 from tiltmap.writers.figures.fields import Fields
 from tiltmap.writers.figures.legend import Legend
 from tiltmap.writers.figures.maps import arrange
@@ -28,14 +29,15 @@ from tiltmap.writers.figures.page import Caption
 from tiltmap.writers.figures.panel import Panel
 from tiltmap.writers.figures.periods import is_periodic, per_year, tilt_periods, yearly_units
 from tiltmap.writers.labels import (
-    MOUNTS,
     direction_label,
     layer_label,
     month_names,
     months_label,
+    mount_label,
     primary_sky,
     season_labels,
     size_label,
+    sky_label,
     unit_label,
     variable_title,
     with_units,
@@ -333,12 +335,6 @@ class MapSeries:
         )
 
 
-def mount_label(result: xr.Dataset, gain: str) -> str:
-    if gain == "gain_two_axis" and stored_settings(result.attrs).gcr:
-        return _("Two-axis tracker, standing alone")
-    return _(MOUNTS[gain])
-
-
 def _spread(values: np.ndarray) -> float:
     known = values[np.isfinite(values)]
     return float(np.ptp(np.percentile(known, [2, 98]))) if known.size else 0.0
@@ -355,7 +351,7 @@ def _split(values: xr.DataArray, dim: str) -> dict[str, xr.DataArray]:
     if dim == "exclusion":
         labels = {name: worded(exclusion_label(name)) for name in values[dim].values.tolist()}
     if dim == "sky":
-        labels = {DESIGN_SKY: _("{sky}: build by this", sky=layer_label("sky", DESIGN_SKY))}
+        labels = {DESIGN_SKY: sky_label(DESIGN_SKY)}
     return {
         labels.get(value) or layer_label(dim, value): values.isel({dim: index})
         for index, value in enumerate(values[dim].values.tolist())
