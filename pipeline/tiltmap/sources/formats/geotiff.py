@@ -102,6 +102,8 @@ def _opened(file: File, driver: str) -> Iterator[Any]:
 
     with (
         explained(file.name, RasterioError),
+        # GDAL would list the folder, with all its tiles, to find the files that go with this one.
+        rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN=True),
         file.for_gdal() as (path, how),
         rasterio.open(path, driver=driver, **how) as raster,
     ):
