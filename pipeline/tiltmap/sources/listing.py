@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from tiltmap.grid import Degrees, Grid, Index, position_coords
 from tiltmap.radiation import BLOCK_VALUES, MAX_TILE_CELLS
+from tiltmap.sources.lazy import take
 
 _CELL = ("lat", "lon")
 _LISTS = "lists"
-"""The encoding that keeps the list behind each array of `on_grid`, by its name and the cells."""
+"""The encoding that keeps the list behind each array of `on_grid` and its cells, by name."""
 
 
 def on_grid(data: xr.Dataset, like: xr.Dataset | None = None) -> xr.Dataset:
@@ -33,7 +34,7 @@ def on_grid(data: xr.Dataset, like: xr.Dataset | None = None) -> xr.Dataset:
         if "lat" in values.dims:
             array = _spread(da.asarray(values.data), cells, (len(lat), len(lon)))
             variables[name] = xr.Variable(values.dims, array, values.attrs)
-            lists[array.name, np.array(cells).tobytes()] = values.data
+            lists[array.name] = values.data, np.ravel_multi_index(cells, array.shape[-2:])
     spread = _with_cells(data, variables, lat, lon)
     spread.encoding[_LISTS] = lists
     return spread
@@ -54,7 +55,7 @@ def as_list(data: xr.Dataset) -> xr.Dataset:
 
 def list_behind(data: xr.Dataset) -> xr.Dataset:
     """`as_list`, if the grid is as `on_grid` made it, so that it has nothing but its places."""
-    known = {name for name, _ in data.encoding.get(_LISTS, {})}
+    known = data.encoding.get(_LISTS, {})
     maps = (values for values in data.values() if set(_CELL) & set(values.dims))
     return as_list(data) if all(one.chunks and one.data.name in known for one in maps) else data
 
@@ -62,15 +63,18 @@ def list_behind(data: xr.Dataset) -> xr.Dataset:
 def cells_listed(data: xr.Dataset, rows: Index, columns: Index) -> xr.Dataset:
     """These cells of a grid as a list. One may come twice."""
     lat, lon = Grid.of(data).centres(rows, columns)
-    known, cells = data.encoding.get(_LISTS, {}), np.array([rows, columns]).tobytes()
+    known, cells = data.encoding.get(_LISTS, {}), rows * data.sizes["lon"] + columns
     variables = {}
     for name, values in data.data_vars.variables.items():
         variables[name] = values
         if set(_CELL) & set(values.dims):
             others = {dim: size for dim, size in values.sizes.items() if dim not in _CELL}
             whole = values.set_dims(others | {dim: data.sizes[dim] for dim in _CELL}).data
-            array = known.get((getattr(whole, "name", None), cells))
-            array = picked(whole, rows, columns) if array is None else array
+            array, held = known.get(getattr(whole, "name", None), (None, cells[:0]))
+            at = _positions(held, cells)
+            array = (
+                picked(whole, rows, columns) if (at < 0).any() else take(array, at, whole.ndim - 2)
+            )
             variables[name] = xr.Variable((*others, *_CELL), array, values.attrs)
     return _with_cells(data, variables, lat, lon[:, None])
 
@@ -92,7 +96,7 @@ def _with_cells(data: xr.Dataset, variables: dict, lat: Degrees, lon: Degrees) -
     return changed
 
 
-def _positions(axis: Degrees, values: Degrees) -> Index:
+def _positions(axis: NDArray, values: NDArray) -> Index:
     """Where exactly each value is, or -1."""
     known = {value: at for at, value in enumerate(axis.tolist())}
     return np.array([known.get(value, -1) for value in values.tolist()], np.intp)
@@ -103,10 +107,9 @@ def _cells_a_chunk(values: da.Array) -> int:
 
 
 def _spread(values: da.Array, cells: tuple[Index, Index], shape: tuple[int, int]) -> da.Array:
-    leading, side = (
-        tuple(map(str, range(values.ndim - 2))),
-        math.isqrt(min(_cells_a_chunk(values), MAX_TILE_CELLS)),
-    )
+    leading, most = tuple(map(str, range(values.ndim - 2))), _cells_a_chunk(values)
+    # One chunk is computed without a copy. Of many, small ones bound a writer's memory.
+    side = -1 if math.prod(shape) <= most else math.isqrt(min(most, MAX_TILE_CELLS))
     rows, columns = (da.arange(size, chunks=side) for size in shape)
     return da.blockwise(  # type: ignore[no-any-return]
         _tile, (*leading, "y", "x"), values, (*leading, "place", "one"), rows, "y", columns, "x",
