@@ -22,7 +22,7 @@ from tiltmap.errors import InputError
 from tiltmap.geography.provinces import country_outline
 from tiltmap.grid import Box
 from tiltmap.potential.cells import Cells, Geometries, Shares, northing
-from tiltmap.potential.masks import DRIVERS, RASTER_LOCK, Classes, Mask, Masks, Pixels, Slopes
+from tiltmap.potential.masks import DRIVERS, Classes, Mask, Masks, Pixels, Slopes
 from tiltmap.potential.shapes import Shapes, built_in, read_shapes
 from tiltmap.remote import without_secrets
 from tiltmap.settings.potential import PotentialSettings
@@ -163,8 +163,11 @@ def _by_cell(
     rows, tops = np.unique(np.searchsorted(block.lat, pixels.lat) - 1, True)
     columns, firsts = np.unique(np.searchsorted(block.lon, pixels.lon) - 1, True)
     weights = np.diff(northing(pixels.south + pixels.height * np.arange(pixels.rows + 1)))
-    with RASTER_LOCK:
-        left = rasterize([area], masks[0].shape, transform=pixels.transform, dtype="uint8")
+    size = {"width": pixels.columns, "height": pixels.rows, "count": 1, "dtype": "uint8"}
+    # For an array, rasterio would swap the filter of warnings, which is not safe among threads.
+    with rasterio.open("", "w+", "MEM", transform=pixels.transform, **size) as canvas:
+        rasterize([area], dst_path=canvas, transform=pixels.transform)
+        left = canvas.read(1)
     sums = []
     for mask in [np.zeros(1, bool), *masks]:
         left &= ~mask

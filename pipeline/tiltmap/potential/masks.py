@@ -27,7 +27,7 @@ from tiltmap.sources.terrain.dem import Dem, metres_a_degree
 
 Mask = NDArray[np.bool_]
 
-RASTER_LOCK = threading.Lock()
+_OPENING = threading.Lock()
 """rioxarray and rasterio swap the filter of warnings as they work, so threads must take turns."""
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".vrt": "VRT", ".asc": "AAIGrid", ".img": "HFA"}
 """Left to choose, GDAL would follow a file that names a web service."""
@@ -184,7 +184,7 @@ class Classes:
                     nodata=np.nan,
                     dtype="float32",
                 )
-                with view, RASTER_LOCK:
+                with view, _OPENING:
                     window: Any = rioxarray.open_rasterio(
                         view, driver=raster.driver, lock=threading.Lock()
                     )
@@ -218,7 +218,7 @@ def _opened(file: File) -> Iterator[Any]:
     driver = DRIVERS[file.path.suffix.lower()]
     with explained(file.name, RasterioError), file.found().for_gdal() as (name, how):
         with (
-            RASTER_LOCK,
+            _OPENING,
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
         ):
             raster = rasterio.open(name, driver=driver, **how)
