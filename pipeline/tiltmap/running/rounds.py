@@ -43,6 +43,10 @@ class _Tile:
     """What the rounds that are `done` have left. None while that is still in the checkpoint."""
     saved_at: float = 0
 
+    def __dask_tokenize__(self) -> str:
+        """The path names the result and the tile. To hash the tasks takes longer than all else."""
+        return str(self.checkpoint.path)
+
 
 @sizeof.register(_Tile)
 def _size(tile: _Tile) -> int:
