@@ -17,6 +17,7 @@ from tiltmap.geography.countries import BORDERS_CREDIT, clip_lines, find_country
 from tiltmap.geography.shapes import Overlays
 from tiltmap.geography.towns import TOWNS_CREDIT
 from tiltmap.grid import Grid, turns_east_of
+from tiltmap.potential.cells import polygons_of
 from tiltmap.settings.writing import WriteSettings
 from tiltmap.vocabulary import RESULT_FILES
 from tiltmap.writers.colours import scale_for
@@ -112,10 +113,12 @@ def _land_layers(year: xr.Dataset) -> dict[str, gpd.GeoDataFrame]:
         south, north = grid.lat_edges[[row, row + 1]].clip(-90, 90)
         boxes = shapely.box(west + turn, south, grid.lon_edges[column + 1] + turn, north)
         if name := year.attrs.get("country"):
-            land = find_country(name).geometry
-            cut = np.ones(len(boxes), bool)
-            cut[shapely.STRtree(boxes).query(land, "contains")] = False
-            boxes[cut] = shapely.intersection(boxes[cut], land)
+            # Row by row, as a cut takes as long as the outline is.
+            for own in np.split(boxes, np.flatnonzero(np.diff(row)) + 1):
+                strip = find_country(name).geometry & shapely.box(*shapely.total_bounds(own))
+                shapely.prepare(strip)
+                cut = ~shapely.contains(strip, own)
+                own[cut] = polygons_of(shapely.intersection(own[cut], strip))
         layer = gpd.GeoDataFrame(fields, geometry=boxes, crs=LON_LAT)
         layers[f"{kind}_cells"] = layer.iloc[np.argsort(-yields[cells], kind="stable")]
     return layers
