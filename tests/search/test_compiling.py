@@ -4,6 +4,8 @@ import errno
 import os
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
@@ -64,3 +66,15 @@ def test_rewording_changes_a_results_identity_and_no_kernel(tmp_path):
     first, reworded, recoded = map(digests_after_editing, names)
     assert first[0] != reworded[0] != recoded[0]
     assert first[1] == reworded[1] != recoded[1]
+
+
+def test_a_second_process_finds_the_kernel_of_yield_in_the_cache():
+    program = """
+import tiltmap
+from tiltmap.search.compiling import when_compiling
+with when_compiling(lambda: print("compiled")):
+    tiltmap.optimize(tiltmap.open_radiation(at=(33, 44)), pv=True, trackers=True).compute()
+"""
+    command = [sys.executable, "-c", program]
+    _, second = (subprocess.run(command, capture_output=True, check=True) for _ in range(2))
+    assert not second.stdout

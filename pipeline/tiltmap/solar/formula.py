@@ -16,12 +16,12 @@ ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # NumPy's rule for division by zero spares each division a test that would stop SIMD.
-_INLINED: Any = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+INLINED: Any = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
 
 
 def formula(function: _Function) -> _Function:
     """Leave `function` plain Python, and let a kernel that calls it inline it at no cost."""
-    register_jitable(**_INLINED)(function)
+    register_jitable(**INLINED)(function)
     return function
 
 
@@ -55,7 +55,7 @@ def _in_kernels(function: Callable[..., Values], on_numbers: Callable[..., Value
         numbers = all(isinstance(kind, types.Number | types.Boolean) for kind in kinds)
         return on_numbers if numbers else None
 
-    overload(function, jit_options=_INLINED, strict=False)(choose)
+    overload(function, jit_options=INLINED, strict=False)(choose)
 
 
 _in_kernels(larger, lambda one, other: max(one, other))
