@@ -1,7 +1,7 @@
 """Ground that is given as polygons, lines and points, with a buffer in metres."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -49,16 +49,19 @@ class Shapes:
         rise = metres / metres_a_degree(np.zeros(1))[0][0]
         poleward = np.array([max(abs(box.south), abs(box.north)) + rise])
         run = min(metres / metres_a_degree(poleward)[1][0], 90)
-        shapes, buffers = [], []
+        shapes, buffers = [self.shapes[:0]], [self.buffers[:0]]
         for turn in TURNS:
             window = shapely.box(
                 box.west - run - turn, box.south - rise, box.east + run - turn, box.north + rise
             )
-            index = np.sort(self._tree.query(window, "intersects"))
+            if not len(index := np.sort(self._tree.query(window, "intersects"))):
+                continue
             found = self.shapes[index]
             cut = ~shapely.covers(window, shapely.envelope(found))
             found[cut] = shapely.intersection(found[cut], window)
-            shapes.append(shapely.transform(found, lambda xy, turn=turn: xy + np.array([turn, 0])))
+            if turn:
+                found = shapely.transform(found, partial(np.add, [turn, 0]))
+            shapes.append(found)
             buffers.append(self.buffers[index])
         return replace(self, shapes=np.concatenate(shapes), buffers=np.concatenate(buffers))
 

@@ -67,7 +67,7 @@ def by_period(
 ) -> NDArray[np.float64]:
     """(region, period) from the variable that `variables` names for each span."""
     layers = {
-        span: np.atleast_2d(data[name].transpose(..., "region").values)
+        span: np.atleast_2d(data.variables[name].transpose(..., "region").values)
         for span, name in variables.items()
     }
     values = np.full((data.sizes["region"], len(periods)), np.nan)
@@ -83,7 +83,7 @@ def _of_measure(
     own = [name for span, name in measure.variables.items() if span == periods[-1].span]
     name = variable_title(own[0]) if own else measure.long_name
     parts = {(measure.key, name): data}
-    if "adjustments" in data[next(iter(measure.variables.values()))].dims:
+    if "adjustments" in data.variables[next(iter(measure.variables.values()))].dims:
         parts = {
             (f"{measure.key}_{count}", listed([name, label])): data.sel(adjustments=count)
             for count in data["adjustments"].values
@@ -94,7 +94,7 @@ def _of_measure(
         if measure.key in _ADDITIVE and "month" in measure.variables:
             for index, period in enumerate(periods):
                 if period.span not in measure.variables:
-                    values[:, index] = _mean_of_months(part[measure.variables["month"]], period)
+                    values[:, index] = _mean_of_months(part, measure.variables["month"], period)
         derived = not _has_own(measure, periods)
         yield ResultColumn(key, measure.units, title, measure.decimals, values, derived)
 
@@ -103,13 +103,12 @@ def _has_own(measure: Measure, periods: list[Period]) -> bool:
     return any(period.span in measure.variables for period in periods)
 
 
-def _mean_of_months(monthly: xr.DataArray, period: Period) -> NDArray[np.float64]:
-    # NumPy's indexing, as `reindex` would take a twentieth of the time of `tiltmap site`.
-    found = monthly.indexes["month"].get_indexer(period.months)
-    values = np.where(
-        found < 0, np.nan, monthly.variable.transpose("region", "month").values[:, found]
+def _mean_of_months(data: xr.Dataset, name: str, period: Period) -> NDArray[np.float64]:
+    values = np.full((data.sizes["region"], 12), np.nan)
+    values[:, data.variables["month"].values - 1] = data.variables[name].transpose("region", ...)
+    return (
+        values[:, np.subtract(period.months, 1)] @ np.array(period.month_days, float) / period.days
     )
-    return values @ np.array(period.month_days, float) / period.days
 
 
 def _over_fixed(data: xr.Dataset, periods: list[Period]) -> Iterator[ResultColumn]:

@@ -30,7 +30,7 @@ def write_tables(
         write_columns(folder / f"{table.kind}.csv", fields_of(table, sky, periods[:1]))
         for each in map(str, result["sky"].values):
             write_columns(folder / f"{table.kind}_{each}.csv", fields_of(table, each, periods))
-        columns = columns_of(table.means.sel(sky=sky), periods)
+        columns = columns_of(table.by_sky[sky], periods)
         titles |= {column.key: column.title for column in columns if column.derived}
     if "capacity" in result:
         cells = (
@@ -44,7 +44,7 @@ def write_tables(
 
 def fields_of(table: ZonalTable, sky: str, periods: list[Period]) -> dict[str, np.ndarray]:
     """The columns by their headers, with a row for each region and period."""
-    columns = _towards_facing(table.means.sel(sky=sky), periods)
+    columns = _towards_facing(table.by_sky[sky], periods)
     own = [column for column in columns if not column.derived]
     if table.has_area:
         shares = table.values("poa{}_share", sky, periods)

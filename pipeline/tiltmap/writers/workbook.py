@@ -204,7 +204,7 @@ class _Rows:
 
 def _as_faced(table: ZonalTable, sky: str) -> xr.Dataset:
     """With each row's tilts measured towards the side that it faces for the year."""
-    means = table.means.sel(sky=sky)
+    means = table.by_sky[sky]
     return turned(means, backward) if (backward := means["tilt_annual"] < 0).any() else means
 
 

@@ -1,8 +1,8 @@
 """Means of a result over zones, weighted by true area, and its values at sites."""
 
 import json
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -172,7 +172,7 @@ def region_means(result: xr.Dataset, regions: Sequence[Region]) -> xr.Dataset:
         apart = (result["azimuth_annual"] - _leading_azimuth(result)) * (np.pi / 180)
         result = turned(result, xr.ufuncs.cos(apart) < 0)
     sizes = np.array([region.size for region in regions])
-    means = xr.Dataset(coords=result.drop_vars(["lat", "lon"]).coords, attrs=result.attrs)
+    found: dict[Hashable, Any] = {}
     for name, variable in result.data_vars.items():
         if not {"lat", "lon"} <= set(variable.dims):
             continue
@@ -180,13 +180,14 @@ def region_means(result: xr.Dataset, regions: Sequence[Region]) -> xr.Dataset:
         dims = (*values.dims[:-2], "region")
         if name in SIGNED:
             mean, known, opposed = _mean_of_most(values, weights)
-            means[f"{name}_opposed"] = dims, opposed
+            found[f"{name}_opposed"] = dims, opposed
         elif name in _DIRECTIONS:
             mean, known = _circular_mean(values, weights)
         else:
             total, known = _sums(values, weights, np.nan_to_num, np.isfinite)
             mean = _ratio(total, known)
-        means[name], means[f"{name}_share"] = (dims, mean), (dims, known / sizes)
+        found |= {name: (dims, mean), f"{name}_share": (dims, known / sizes)}
+    means = xr.Dataset(found, result.drop_vars(["lat", "lon"]).coords, result.attrs)
     rows = [
         region.cells[0] // result.sizes["lon"] if len(region.cells) else 0 for region in regions
     ]

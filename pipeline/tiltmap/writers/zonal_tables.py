@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -69,16 +70,20 @@ class ZonalTable:
     carried: tuple[tuple[str, list[str]], ...] = ()
     """The other columns of the user's sites."""
 
+    @cached_property
+    def by_sky(self) -> dict[str, xr.Dataset]:
+        return {sky: self.means.sel(sky=sky) for sky in self.means["sky"].values.tolist()}
+
     def values(self, name: str, sky: str, periods: list[Period]) -> NDArray[np.float64]:
         """(region, period) of a variable such as `poa{}_share`, where `{}` stands for the span."""
         names = {span: name.format(suffix) for span, suffix in _SPANS.items()}
         known = {span: each for span, each in names.items() if each in self.means}
-        return by_period(self.means.sel(sky=sky), known, periods)
+        return by_period(self.by_sky[sky], known, periods)
 
     def facings(self, sky: str, periods: list[Period]) -> NDArray[np.object_]:
         """The way that the panels really face, for each region and period."""
         tilts = self.values("tilt{}", sky, periods)
-        ways = true_azimuth(tilts, self.means.sel(sky=sky)[REFERENCE].values[:, None]).round()
+        ways = true_azimuth(tilts, self.by_sky[sky][REFERENCE].values[:, None]).round()
         if self.has_area and "azimuth_annual" in self.means:
             ways = compass_point(ways)  # The cells share no direction more exact.
         found, which = np.unique(ways, return_inverse=True)
