@@ -12,7 +12,14 @@ import numpy as np
 from tiltmap.search.compiling import kernel
 from tiltmap.search.curves.faces import FRONT, REAR, shared_faces
 from tiltmap.search.curves.planes import Bearing, RoofPlanes, Tilts
-from tiltmap.search.curves.shine import LIT, At, FixedPlanes, Kind, Scratch, System, shine
+from tiltmap.search.curves.shine import (
+    LIT,
+    FixedPlanes,
+    Scratch,
+    System,
+    shine,
+    shine_on_both,
+)
 from tiltmap.search.curves.tracking import Trackers, hidden_from_trackers
 from tiltmap.search.curves.weights import WEIGHTS, weigh_run
 from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Records, lanes, records
@@ -158,36 +165,24 @@ def _evaluator(
         sums: Floats,
         by_step: ByStep,
     ) -> None:
-        kind = electric, in_rows, two_faced, tracking
+        kind, parts = (electric, in_rows, tracking), len(system.shares)
         for group in range(len(edges) - 1):
             for first in range(edges[group], edges[group + 1], _RUN):
                 run = samples[first : min(first + _RUN, edges[group + 1])]
                 for sky in range(len(skies)):
                     weigh_run(skies[sky, 1], (run, room.weights[sky]))
                 for plane in range(sums.shape[2]):
-                    at = group, first, plane
-                    shine(run, at, planes, hidden, load(albedo, group), system, kind, room)
-                    _add_plane(run, at, room, system, kind, sums, by_step)
+                    at, ground = (group, first, plane), load(albedo, group)
+                    shine(run, at, planes, hidden, ground, system, kind, room)
+                    if two_faced:
+                        shine_on_both(run, at, planes, hidden, ground, system, kind, room)
+                    for sky in range(len(skies)):
+                        found = room.lit[sky], room.held[sky], sums[group, sky, plane]
+                        _add_run(run, found, system, plane % parts, electric, two_faced)
+                    if plane == (by_step.system + 1) * parts - 1:
+                        _add_steps(run, room.held[0], by_step.values[group], by_step.factors)
 
     return kernel(evaluate, variant=f"{electric:d}{in_rows:d}{two_faced:d}{tracking:d}{shaded:d}_")
-
-
-@formula
-def _add_plane(
-    run: Records,
-    at: At,
-    room: Scratch,
-    system: System,
-    kind: Kind,
-    sums: Floats,
-    by_step: ByStep,
-) -> None:
-    (group, _, plane), (electric, _, two_faced, _), parts = at, kind, len(system.shares)
-    for sky in range(len(room.lit)):
-        arrays = room.lit[sky], room.held[sky], sums[group, sky, plane]
-        _add_run(run, arrays, system, plane % parts, electric, two_faced)
-    if plane == (by_step.system + 1) * parts - 1:
-        _add_steps(run, room.held[0], by_step.values[group], by_step.factors)
 
 
 @formula

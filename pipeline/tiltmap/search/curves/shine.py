@@ -31,8 +31,8 @@ LIT = lanes("f4", "light", "entering", "rear_light", "rear_entering", "plain_lig
 the share that dust leaves."""
 At = tuple[int, int, int]
 """The group, its run's first sample, and the plane."""
-Kind = tuple[bool, bool, bool, bool]
-"""Whether a system is electric, in rows, two-faced and tracking."""
+Kind = tuple[bool, bool, bool]
+"""Whether a system is electric, in rows and tracking."""
 
 
 class FixedPlanes(NamedTuple):
@@ -86,10 +86,10 @@ def shine(
     room: Scratch,
 ) -> None:
     """Fill LIT for one plane."""
-    (group, first, plane), (electric, in_rows, two_faced, tracking) = at, kind
+    (group, first, plane), (electric, in_rows, tracking) = at, kind
     for number in range(len(run)):
         sample, row = run[number], first + number if tracking else group
-        face, back, toward, clean = _placed(planes, sample, group, plane)
+        face, _, toward, clean = _placed(planes, sample, group, plane)
         front = _seen(face, sample, hidden, FRONT, row, plane)
         sun = _sun_on(face, sample, toward, in_rows, system.shade_blocks)
         even = _even_ground(sample, face, toward) if in_rows else ONE
@@ -99,34 +99,39 @@ def shine(
             store(found["light"], light)
             store(found["entering"], entering if electric else light)
             store(found["clean"], clean)
-        if two_faced:
-            rear = _without_band(_seen(back, sample, hidden, REAR, row, plane))
-            suns = sun, _sun_on(back, sample, -toward, in_rows, ZERO)
-            under = system.ground, plane if tracking else 0, face.tilt, sample, toward
-            _shine_on_both((front, rear), suns, under, albedo, system.bifacial, room, number)
 
 
 @formula
-def _shine_on_both(
-    faces: Any,
-    suns: tuple[_Sun, _Sun],
-    under: Any,
+def shine_on_both(
+    run: Records,
+    at: At,
+    planes: FixedPlanes | Trackers,
+    hidden: tuple[Records, Records] | None,
     albedo: Vector,
-    bifacial: Values,
+    system: System,
+    kind: Kind,
     room: Scratch,
-    number: int,
 ) -> None:
-    """Light the rear, and the front again over the ground as the rows really shade it."""
-    sample, ahead, behind = under[3], _ground_seen(under, FRONT), _ground_seen(under, REAR)
-    for sky in range(len(room.lit)):
-        terms, found = terms_of(room.weights[sky, number]), room.lit[sky, number]
-        store(found["plain_light"], load(found["light"]))
-        light, entering = _on_face(terms, albedo, faces[0], suns[0], _lit(sample, terms, ahead))
-        store(found["light"], light)
-        store(found["entering"], entering)
-        light, entering = _on_face(terms, albedo, faces[1], suns[1], _lit(sample, terms, behind))
-        store(found["rear_light"], bifacial * light)
-        store(found["rear_entering"], bifacial * entering)
+    """After `shine`: light the rear, and the front again over ground as rows really shade it."""
+    (group, first, plane), (in_rows, tracking) = at, kind[1:]
+    for number in range(len(run)):
+        sample, row = run[number], first + number if tracking else group
+        face, back, toward = _placed(planes, sample, group, plane)[:3]
+        front = _seen(face, sample, hidden, FRONT, row, plane)
+        rear = _without_band(_seen(back, sample, hidden, REAR, row, plane))
+        sun = _sun_on(face, sample, toward, in_rows, system.shade_blocks)
+        rear_sun = _sun_on(back, sample, -toward, in_rows, ZERO)
+        under = system.ground, plane if tracking else 0, face.tilt, sample, toward
+        ahead, behind = _ground_seen(under, FRONT), _ground_seen(under, REAR)
+        for sky in range(len(room.lit)):
+            terms, found = terms_of(room.weights[sky, number]), room.lit[sky, number]
+            store(found["plain_light"], load(found["light"]))
+            light, entering = _on_face(terms, albedo, front, sun, _lit(sample, terms, ahead))
+            store(found["light"], light)
+            store(found["entering"], entering)
+            light, entering = _on_face(terms, albedo, rear, rear_sun, _lit(sample, terms, behind))
+            store(found["rear_light"], system.bifacial * light)
+            store(found["rear_entering"], system.bifacial * entering)
 
 
 def _placed(planes: Any, sample: Record, group: int, plane: int) -> Any:
