@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from tiltmap.search.compiling import kernel
 from tiltmap.search.curves.planes import TILTS
 from tiltmap.search.samples import Doubles, Floats, Records, lanes, records
-from tiltmap.search.vectors import LANES, Vector, add_to, filled, load, store
+from tiltmap.search.vectors import LANES, Vector, filled, load, store
 from tiltmap.solar.formula import formula, where
 
 BAND_SHARE = 0.99
@@ -98,7 +98,17 @@ def _best_tilts(
                     missing |= np.isnan(load(weights, month, group))
             if not np.any(~missing):
                 continue
-            _sum_months(sides, weights, periods, period, group, curves)
+            # Here, as a call with `sides` would count a reference to each of them.
+            for side in range(len(curves)):
+                fresh = True
+                for month in range(len(weights)):
+                    if periods[period, month]:
+                        source, weight = (
+                            sides[side * len(weights) + month],
+                            load(weights, month, group),
+                        )
+                        _add_month(source, group, weight, fresh, curves[side])
+                        fresh = False
             tilt, most = _find_peak(curves, limits, either_way)
             flat = where(missing, np.nan, load(curves[0, 0]["value"]))
             most = where(missing, np.nan, max(most, 0.0))
@@ -128,23 +138,11 @@ def _set_band(
 
 
 @formula
-def _sum_months(
-    sides: _SideCurves,
-    weights: Doubles,
-    periods: NDArray[np.bool_],
-    period: int,
-    group: int,
-    curves: Records,
-) -> None:
-    for side in range(len(curves)):
-        for tilt in range(np.uint64(TILTS)):
-            store(curves[side, tilt]["value"], 0.0)
-        for month in range(len(weights)):
-            if periods[period, month]:
-                source, weight = sides[side * len(weights) + month], load(weights, month, group)
-                weight = where(np.isnan(weight), 0.0, weight)
-                for tilt in range(np.uint64(TILTS)):
-                    add_to(curves[side, tilt]["value"], weight * load(source, group, tilt))
+def _add_month(source: Floats, group: int, weight: Vector, fresh: bool, curve: Records) -> None:
+    weight = where(np.isnan(weight), 0.0, weight)
+    for tilt in range(np.uint64(TILTS)):
+        before = filled(0) if fresh else load(curve[tilt]["value"])
+        store(curve[tilt]["value"], before + weight * load(source, group, tilt))
 
 
 @formula
