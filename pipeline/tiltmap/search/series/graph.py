@@ -1,5 +1,6 @@
 """The lazy series: one task for each tile and run of months, which also takes the zones' sums."""
 
+import math
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -88,11 +89,16 @@ def lazy_series(
         adjust_chunks={"t": lengths, "y": rows, "x": columns},
         meta=np.empty((0,) * (3 + len(added)), np.float32),
     )  # fmt: skip
-    found = in_time_order(found) if long else found
+    found = in_time_order(found)
     if not members:
         return found
-    sums = found.sum(axis=(1, 2))
-    return sums[:, 0] / da.where(sums[:, 1] > 0, sums[:, 1], np.float32(np.nan))
+    sums = found.sum(axis=(1, 2), keepdims=True) if math.prod(found.numblocks[1:]) > 1 else found
+    return sums.map_blocks(_means, drop_axis=(1, 2, 3), meta=np.empty((0, 0), np.float32))
+
+
+def _means(sums: Floats) -> Floats:
+    totals, weights = sums[:, 0, 0].swapaxes(0, 1)
+    return np.asarray(totals / np.where(weights > 0, weights, np.float32(np.nan)))
 
 
 def _lazy_objects(items: Any, shape: tuple[int, ...] = (-1,)) -> da.Array:
