@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import h5py
 import netCDF4
@@ -10,6 +11,7 @@ import xarray as xr
 
 from support.results import make_places, make_result
 from tiltmap.geography.shapes import Overlays
+from tiltmap.netcdf_lock import NETCDF_LOCK
 from tiltmap.settings.writing import WriteSettings
 from tiltmap.vocabulary import VARIABLES
 from tiltmap.writers.netcdf import write_netcdf
@@ -100,3 +102,12 @@ def test_blank_chunks_take_no_room_and_read_as_missing(tmp_path):
     with rasterio.open(f"netcdf:{path}:tilt") as raster:
         assert raster.read(1, masked=True).mask.all()
         assert not raster.read(3, masked=True).mask.all()
+
+
+def test_our_lock_keeps_out_xarrays_readers(tmp_path):
+    xr.Dataset({"a": ("x", [1.0])}).to_netcdf(tmp_path / "a.nc")
+    with ThreadPoolExecutor(1) as pool, xr.open_dataset(tmp_path / "a.nc") as data:
+        with NETCDF_LOCK:
+            reading = pool.submit(data["a"].load)
+            assert not wait([reading], timeout=0.2).done
+        assert reading.result().item() == 1

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-import h5py
 import numpy as np
 import pyproj
 import xarray as xr
@@ -14,6 +13,7 @@ from xarray.backends import NetCDF4DataStore
 from tiltmap._version import __version__
 from tiltmap.geography.shapes import Overlays
 from tiltmap.grid import Grid
+from tiltmap.netcdf_lock import NETCDF_LOCK
 from tiltmap.settings.writing import WriteSettings
 from tiltmap.writers.netcdf_chunks import FILTERS, fill_variables
 from tiltmap.writers.yearly_sums import with_yearly_sums
@@ -71,22 +71,15 @@ def save_netcdf(data: xr.Dataset, path: Path, title: str) -> None:
     described = _with_cf(_in_equal_tiles(data), title)
     encoding = {name: _encoding(described[name]) for name in described.variables}
     try:
-        # This defines every variable, and writes those that are not lazy. The library is not
-        # thread-safe, and xarray would define them outside its lock while another thread reads.
-        with _readers_lock(path), closing(NetCDF4DataStore.open(path, "w", lock=False)) as store:
+        # This defines every variable, and writes those that are not lazy. xarray would define
+        # them outside its lock, while another thread reads.
+        with NETCDF_LOCK, closing(NetCDF4DataStore.open(path, "w", lock=False)) as store:
             described.dump_to_store(store, encoding=encoding)
         lazy = {str(name): values.data for name, values in described.items() if values.chunks}
         fill_variables(path, lazy)
     except RuntimeError as error:
         # This is how both libraries report a full disk.
         raise OSError(f"{path.name} could not be written ({error})") from error
-
-
-def _readers_lock(path: Path) -> Any:
-    """That of every NetCDF file that xarray reads, from an empty one at `path`."""
-    h5py.File(path, "w").close()
-    with closing(NetCDF4DataStore.open(path)) as empty:
-        return empty.lock
 
 
 def _in_equal_tiles(data: xr.Dataset) -> xr.Dataset:

@@ -16,6 +16,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
+from tiltmap.netcdf_lock import NETCDF_LOCK
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.files import File, explained
 from tiltmap.sources.formats.stores import open_store
@@ -27,11 +28,6 @@ _LONGEST_LOADED = 1_000_000
 """An axis of up to this many values is read while its file is open."""
 _COPIES = ("lat", "lon")
 """These are axes too where the dimensions have other names, as in atlite's cutouts."""
-
-# The NetCDF library is not thread-safe, and xarray may be using it in another thread. So this is
-# xarray's own lock, which it hands out only with a store.
-with netCDF4.Dataset("lock", "w", diskless=True, format="NETCDF3_CLASSIC") as _empty:
-    NETCDF_LOCK = xr.backends.NetCDF4DataStore(_empty).lock
 
 
 def open_netcdf(file: File, settings: ReadSettings) -> list[xr.Dataset]:

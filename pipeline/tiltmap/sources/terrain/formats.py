@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from tiltmap.errors import InputError
+from tiltmap.netcdf_lock import NETCDF_LOCK
 from tiltmap.remote import Reader
 from tiltmap.sources.files import File, explained, kind_of
 from tiltmap.sources.formats.geotiff import read_bands
-from tiltmap.sources.formats.netcdf import NETCDF_LOCK
 
 Heights = NDArray[np.float32]
 """(row, column), with NaN where there is no value."""
