@@ -3,7 +3,7 @@ VENV ?= .venv
 OUT ?= outputs
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: maps skies days test quick slurm lint docs benchmarks validation
+.PHONY: maps skies days test quick slurm lint docs notebooks benchmarks validation
 
 maps: $(VENV)/.has-package
 	@$(MAKE) --no-print-directory -j2 skies days
@@ -41,6 +41,9 @@ lint: $(VENV)/.has-lint $(VENV)/.has-test
 
 docs: $(VENV)/.has-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/docs
+
+notebooks: $(VENV)/.has-test
+	$(BIN)/python -m scripts.run_notebooks
 
 benchmarks: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks.speed $(ARGS)
