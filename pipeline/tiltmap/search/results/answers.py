@@ -171,7 +171,7 @@ def _roof(year: Year, best: Optimum, days: Doubles) -> Answers:
 
 def _rear(year: Year, best: Optimum, days: Doubles) -> Answers:
     nodes = year.total([month.nodes for month in year.sums])
-    both, front = (values_at(year.between_nodes(nodes[q]), best.tilt[-1]) for q in (AIM, FRONT_AIM))
+    both, front = values_at([year.between_nodes(nodes[q]) for q in (AIM, FRONT_AIM)], best.tilt[-1])
     return {"gain_bifacial": gain(both, front)}
 
 

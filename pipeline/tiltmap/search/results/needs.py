@@ -51,15 +51,14 @@ def worst_month(year: Year, best: Optimum, days: Doubles) -> Answers:
     demand = weights_of(year.settings).mean(axis=1)
     months = np.flatnonzero(demand)
     scales = year.weights[months] / (DAYS * demand)[months, None, None]
-    tilt = _best_of_least([year.aim[month] for month in months], scales.astype(np.float32), year)
-    against_demand = [
-        scale * values_at(year.aim[m], tilt) for m, scale in zip(months, scales, strict=True)
-    ]
+    aims = [year.aim[month] for month in months]
+    tilt = _best_of_least(aims, scales.astype(np.float32), year)
+    against_demand = scales[:, None] * values_at(aims, tilt)
     least = np.min(against_demand, axis=0)
     # Two months tie at most peaks. The one to name is that which the year's tilt serves worse.
     at_years_tilt = months_at(year, year.aim, best.tilt[-1])[months]
     at_years_tilt /= (DAYS * demand)[months, None, None, None]
-    tied = np.array(against_demand) <= (1 + _TIE) * least
+    tied = against_demand <= (1 + _TIE) * least
     worst = months[np.where(tied, at_years_tilt, np.inf).argmin(axis=0)][None]
 
     def in_worst(curves: list[np.ndarray]) -> Doubles:
@@ -87,8 +86,8 @@ def _best_of_least(months: list[np.ndarray], scales: np.ndarray, year: Year) -> 
     around = [np.clip(top + step, -90 * (len(least) - 1), 90) for step in (-1, 0, 1)]
     tried = np.clip(top + np.linspace(-1, 1, 21)[:, None, None, None], lowest, highest)
     offsets, finer = (tried - top).astype(np.float32), np.full(tried.shape, np.inf, np.float32)
-    for curves, scale in zip(months, scales, strict=True):
-        before, value, after = (scale * values_at(curves, one).astype(np.float32) for one in around)
+    nearby = (scales[:, None] * values_at(months, one).astype(np.float32) for one in around)
+    for before, value, after in zip(*nearby, strict=True):
         slope, bend = (after - before) / 2, (after + before) / 2 - value
         np.minimum(finer, value + offsets * (slope + offsets * bend), out=finer)
     return np.take_along_axis(tried, finer.argmax(axis=0)[None], 0)[0]

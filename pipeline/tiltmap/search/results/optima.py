@@ -63,14 +63,19 @@ def best_tilts(
     return found, bands
 
 
-def values_at(curves: np.ndarray, tilts: Doubles) -> Doubles:
-    """From (side, sky, group, tilt, lane), at `tilts` as (sky, group, lane). NaN reads as flat."""
+def values_at(months: Sequence[np.ndarray], tilts: Doubles) -> Doubles:
+    """Each of some (side, sky, group, tilt, lane), at `tilts` as (sky, group, lane).
+
+    NaN reads as flat.
+    """
     known = np.nan_to_num(tilts)
     middle = np.clip((np.abs(known) + 0.5).astype(int), 1, TILTS - 2)
-    rows = np.arange(tilts.size // LANES).reshape(*tilts.shape[:-1], 1)
-    at = (((known < 0) * rows.size + rows) * TILTS + middle) * LANES + np.arange(LANES)
-    # In one call, as each copies the curves of a strip.
-    before, value, after = curves.take([at - LANES, at, at + LANES]).astype(float)
+    at = (np.arange(tilts.shape[1])[:, None] * TILTS + middle) * LANES + np.arange(LANES)
+    around = np.stack([at - LANES, at, at + LANES], axis=1)
+    # One sky of a strip is contiguous within its tile's curves, and so needs no copy.
+    found = np.array([[list(map(np.take, side, around)) for side in sides] for sides in months])
+    chosen = np.where(known[:, None] < 0, found[:, -1], found[:, 0])
+    before, value, after = np.moveaxis(chosen, 2, 0).astype(float)
     offset = np.abs(known) - middle
     between = value + offset * ((after - before) / 2 + offset * ((after + before) / 2 - value))
     return np.asarray(np.maximum(between, 0.0))

@@ -92,15 +92,15 @@ def optimum_of(year: Year, periods: Periods, limits: tuple[float, float] | None 
 
 def months_at(year: Year, curves: MonthCurves, tilts: Doubles) -> Doubles:
     """Each month's kWh at `tilts`, which is (sky, group, lane), as (month, sky, group, lane)."""
-    return year.weights[:, None] * np.array([values_at(month, tilts) for month in curves])
+    return year.weights[:, None] * values_at(curves, tilts)
 
 
 def periods_at(year: Year, curves: MonthCurves, periods: Periods, tilts: Doubles) -> Doubles:
     """Each period's kWh at its own tilt. Both are (period, sky, group, lane)."""
     return np.array(
         [
-            sum(year.weights[m] * values_at(curves[m], tilt) for m in np.flatnonzero(period))
-            for period, tilt in zip(periods, tilts, strict=True)
+            sum(year.weights[months, None] * values_at([curves[m] for m in months], tilt))
+            for months, tilt in zip(map(np.flatnonzero, periods), tilts, strict=True)
         ]
     )
 

@@ -90,7 +90,7 @@ def variability(
         return np.sqrt(np.maximum(sums[1] - sums[0] ** 2 / years, 0.0) / (years - 1))
 
     def at_tilt(sums: Doubles) -> Doubles:
-        return values_at(deviation(sums), tilt)
+        return values_at([deviation(sums)], tilt)[0]
 
     light = at_tilt(spread.light)
     found = {
