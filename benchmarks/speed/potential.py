@@ -1,5 +1,6 @@
 """The potential of Iraq's 18 governorates, against atlite's `availabilitymatrix` at 100 m."""
 
+import os
 import subprocess
 import sys
 from functools import partial
@@ -40,7 +41,7 @@ def measure(folder: Path) -> list[Row]:
         partial(_land_step, searched, zones, many),
         partial(_command, few, folder),
         partial(_atlite, Grid.of(searched), zones, few, folder),
-        repeats=2,
+        repeats=5,
     )
     gap = require_agreement(km2, peer, 0.01, "atlite")
     cost, _ = alone(partial(_by_land_cover, _land_cover(folder)), tiltmap.open_radiation)
@@ -101,7 +102,9 @@ def _command(path: Path, folder: Path) -> None:
     options = "--country Iraq --zones provinces --sky all_sky --formats netcdf,csv --overwrite"
     files = ["--config", str(config), "--out", str(folder / "plan")]
     command = [sys.executable, "-m", "tiltmap", "run", *options.split(), *files]
-    subprocess.run(command, check=True, capture_output=True)
+    # As after an install, which leaves bytecode.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    subprocess.run(command, env=environment, check=True, capture_output=True)
 
 
 def _atlite(grid: Grid, zones: list[shapely.Geometry], path: Path, folder: Path) -> np.ndarray:

@@ -63,7 +63,7 @@ def _places(what: str, save: Save, ends: pd.DatetimeIndex, folder: Path) -> list
         return out / "tiltmap.nc"
 
     python, results = race(*(partial(solve, file) for file in files), repeats=3)
-    command, paths = race(*(partial(run, file) for file in files), repeats=1)
+    command, paths = race(*(partial(run, file) for file in files), repeats=3)
     for on_grid, at_places in (results, map(xr.load_dataset, paths)):
         own = at_places["poa"].sel(month=1, lat=stations["lat"], lon=stations["lon"])
         theirs = on_grid["poa"].sel(month=1).stack(station=("lat", "lon"))
@@ -75,7 +75,7 @@ def _places(what: str, save: Save, ends: pd.DatetimeIndex, folder: Path) -> list
 def _tiles(what: str, save: Save, folder: Path) -> Row:
     wholes = [months(side * TILE, folder) for side in (10, 32)]
     folders = [in_tiles(save, ghi, folder / f"{what}{ghi.size}") for ghi in wholes]
-    seconds, results = race(*(partial(solve, tiles, sky="all_sky") for tiles in folders), repeats=1)
+    seconds, results = race(*(partial(solve, tiles, sky="all_sky") for tiles in folders), repeats=3)
     whole = solve(wholes[1], sky="all_sky")
     require_agreement(results[1]["poa"], whole["poa"], 1e-3, f"{what} tiles")
     return _row(f"1,024 {what} tiles against 100", seconds, 13)
@@ -101,7 +101,7 @@ def _formats(folder: Path) -> Iterator[Row]:
         require_agreement(result["ghi"][0], expected["ghi"][0], 1e-3, what)
         yield _row(f"Ten times the {what}", seconds, 11)
         if save is in_netcdf:
-            seconds, _ = race(*(partial(_command, "inspect", file) for file in files), repeats=1)
+            seconds, _ = race(*(partial(_command, "inspect", file) for file in files), repeats=3)
             yield _row("The same, `tiltmap inspect`", seconds, 11)
 
 
@@ -131,7 +131,7 @@ def _sites(where: str, box: tuple[int, ...], folder: Path) -> Row:
         table = pd.read_csv(out / "tables" / "sites.csv").query("period == 'Year'")
         return table["poa_roof_kwh_m2_day"].dropna()
 
-    seconds, (few, many) = race(partial(run, 500), partial(run, 5000), repeats=1)
+    seconds, (few, many) = race(partial(run, 500), partial(run, 5000), repeats=3)
     require_agreement(few, many[: len(few)], 1e-3, f"Sites {where}")
     return _row(f"5,000 sites with roofs {where} against 500, by the command", seconds, 11)
 

@@ -1,11 +1,8 @@
 """The program's first and last moments. It imports nothing slow, so that Ctrl-C is met at once."""
 
-import atexit
 import gc
 import os
 import signal
-import sys
-import threading
 from typing import Any, NoReturn
 
 # Importing the libraries makes a million objects and no garbage. By default Python would spend a
@@ -21,28 +18,13 @@ def main() -> None:
     # Python's tracker removes the semaphores that an interrupted cluster leaves, and would warn.
     quiet = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
     os.environ["PYTHONWARNINGS"] = ",".join(filter(None, quiet))
-    # Registered before any library's clean-up, it runs after them all.
-    succeeded = threading.Event()
-    atexit.register(_skip_unloading, succeeded)
     from tiltmap.cli import app
 
     try:
         app.main()
-    except SystemExit as ending:
-        if not ending.code:
-            succeeded.set()
-        raise
     finally:
         # Spares the last collection, at exit.
         gc.freeze()
-
-
-def _skip_unloading(succeeded: threading.Event) -> None:
-    """Python would take a tenth of a second to free the libraries, object by object."""
-    if succeeded.is_set():
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(0)
 
 
 def _exit_now(*_: Any) -> NoReturn:
