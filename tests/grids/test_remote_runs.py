@@ -247,3 +247,32 @@ def test_a_store_that_cannot_be_listed_says_so(zarr_format, server, tmp_path, ru
 def test_no_error_repeats_a_secret(option, host, server, run):
     failed = run(option, f"http://me:hush@{host.format(server.url[7:])}/a.csv?key=hush")
     assert (failed.status, "a.csv" in str(failed), "hush" in str(failed)) == (2, True, False)
+
+
+@pytest.mark.filterwarnings("ignore::tiltmap.TiltmapWarning")
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_a_dem_in_a_store_is_that_of_a_netcdf_file(zarr_format, server, tmp_path):
+    axis = np.arange(40) / 1200
+    heights = 900 + 300 * np.sin(axis * 400)[:, None] * np.cos(axis * 300)
+    heights[:20, :20] = np.nan
+    dem = xr.Dataset(
+        {"elevation": (("lat", "lon"), heights, {"units": "m"})},
+        {"lat": 36 + axis, "lon": 44 + axis},
+    )
+    packed = {"dtype": "int16", "scale_factor": 0.5, "_FillValue": -9999}
+    dem.to_netcdf(tmp_path / "dem.nc", encoding={"elevation": packed})
+    store = as_zarr(dem, tmp_path / "dem.zarr", (20, 20), zarr_format, **packed)
+
+    def skylines(source, **settings):
+        return tiltmap.open_radiation(dem=source, **settings)[["horizon", "elevation"]].compute()
+
+    expected, url = skylines(tmp_path / "dem.nc"), f"{server.url}/dem.zarr"
+    assert expected["horizon"].max() > 10
+    xr.testing.assert_equal(skylines(store), expected)
+    xr.testing.assert_equal(skylines(url, sparse_store=True), expected)
+    for chunk in (store / "elevation").rglob("*"):
+        if chunk.name == "1.1" or chunk.parts[-2:] == ("1", "1"):
+            chunk.unlink()
+    os.utime(store / {2: ".zmetadata", 3: "zarr.json"}[zarr_format], (0, 0))
+    with pytest.raises(TiltmapError, match="--sparse-store"):
+        skylines(url)

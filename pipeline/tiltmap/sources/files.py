@@ -97,7 +97,10 @@ class File:
         except (OSError, ValueError, RuntimeError) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"{path} cannot be opened: {reason}.") from None
-        size, modified = sum(s.st_size for s in stats), max(s.st_mtime_ns for s in stats)
+        size, modified = (
+            sum(s.st_size for s in stats),
+            max((s.st_mtime_ns for s in stats), default=0),
+        )
         token = tokenize(
             str(absolute), [(s.st_size, s.st_mtime_ns) for s in stats + _beside(absolute)]
         )
@@ -108,14 +111,21 @@ class File:
         """What a result lists among its inputs."""
         return legible(str(self.archive or (self.name if is_url(self.name) else self.path)))
 
+    @property
+    def is_store(self) -> bool:
+        return self.path.name in _ZARR_MARKERS if self.remote else self.path.is_dir()
+
     def head(self) -> bytes:
+        """Nothing, of a store."""
         remote = self.remote
+        if self.is_store:
+            return b""
         with explained(self.name), Reader(remote) if remote else self.path.open("rb") as stream:
             return bytes(stream.read(HEAD_BYTES) or b"")
 
     def kind(self) -> Kind:
         """By the first bytes, as downloads are often saved under the wrong suffix."""
-        if self.path.name in _ZARR_MARKERS if self.remote else self.path.is_dir():
+        if self.is_store:
             return "zarr"
         if not (head := self.head()):
             raise InputError(f"{self.name} is empty. Download or copy it again.")

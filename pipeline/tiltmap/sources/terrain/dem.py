@@ -105,8 +105,8 @@ def open_dem(settings: ReadSettings) -> Dem:
     """The DEM that the settings name. Only the files' headers are read."""
     assert settings.dem is not None
     name = Path(without_secrets(settings.dem)).resolve().name
-    files, variable = find_dem(settings.dem), settings.variable.get("elevation")
-    tiles = [DemTile.of(open_raster(file, variable), settings) for file in files.tiles]
+    files = find_dem(settings.dem)
+    tiles = [DemTile.of(open_raster(file, settings), settings) for file in files.tiles]
     tiles, outlines = _side_by_side(tiles)
     outline = shapely.union_all(shapely.make_valid(outlines))
     lattice, shape = _lattice(tiles, outline.bounds)
@@ -121,6 +121,7 @@ def open_dem(settings: ReadSettings) -> Dem:
             mosaics.append(DemMosaic(tile.crs, tile.transform))
             mosaics[-1].add(tile)
     tokens = [file.token for file in (*files.tiles, *files.behind)]
+    variable = settings.variable.get("elevation")
     token = tokenize(tokens, variable, settings.dem_units, settings.dem_crs)
     return Dem(token, name, lattice, shape, mosaics, files.behind, outline)
 

@@ -15,7 +15,7 @@ from tiltmap.cache import cache_folder
 from tiltmap.errors import InputError
 from tiltmap.remote import is_url, without_secrets
 from tiltmap.sources.archives import member_of, unpack
-from tiltmap.sources.files import File, kind_of
+from tiltmap.sources.files import File, is_zarr, kind_of
 
 MAX_DEM_FILES = 5_000
 _RASTERS = {".tif", ".tiff", ".hgt", ".nc", ".nc4", ".asc", ".img", ".bil", ".dt1", ".dt2", ".dem"}
@@ -58,7 +58,8 @@ def find_dem(path: Path) -> DemFiles:
 
 
 def _tiles_at(path: Path) -> Iterator[File]:
-    for member in _rasters_in(path) if not is_url(path) and path.is_dir() else [path]:
+    is_folder = not is_url(path) and path.is_dir() and not is_zarr(path)
+    for member in _rasters_in(path) if is_folder else [path]:
         yield from _unpacked(File.at(member))
 
 

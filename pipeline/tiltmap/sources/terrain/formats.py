@@ -21,8 +21,10 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from tiltmap.errors import InputError
 from tiltmap.netcdf_lock import NETCDF_LOCK
 from tiltmap.remote import Reader
+from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.files import File, explained, kind_of
 from tiltmap.sources.formats.geotiff import read_bands
+from tiltmap.sources.formats.stores import open_store
 
 Heights = NDArray[np.float32]
 """(row, column), with NaN where there is no value."""
@@ -52,13 +54,13 @@ class Raster:
     is_bytes: bool
 
 
-def open_raster(file: File, variable: str | None) -> Raster:
-    """`variable` is the grid to take from a NetCDF file. Raises InputError for any other thing."""
-    if not (head := file.head()):
+def open_raster(file: File, settings: ReadSettings) -> Raster:
+    """Raises InputError for any other thing."""
+    if not ((head := file.head()) or file.is_store):
         raise InputError(f"{file.name} is empty. Download or copy it again.")
-    if kind_of(head) == "netcdf":
-        with explained(file.name, RuntimeError, UnicodeError), _netcdf(file) as data:
-            return _from_netcdf(file, data, variable, classic=head.startswith(b"CDF"))
+    if file.is_store or kind_of(head) == "netcdf":
+        with explained(file.name, RuntimeError, UnicodeError), _grids(file, settings) as data:
+            return _from_grids(file, data, settings, classic=head.startswith(b"CDF"))
     try:
         with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
             return _from_gdal(file)
@@ -72,8 +74,9 @@ def open_raster(file: File, variable: str | None) -> Raster:
                 "placed by its name alone, such as N36E044.hgt. Download it again."
             ) from error
         raise InputError(
-            f"{file.name} is not a DEM: it is no GeoTIFF, SRTM .hgt, NetCDF, VRT or ASCII grid. "
-            "If it is a download, that may have failed. A table of a skyline goes with --horizon."
+            f"{file.name} is not a DEM: it is no GeoTIFF, SRTM .hgt, NetCDF, Zarr, VRT or ASCII "
+            "grid. If it is a download, that may have failed. A table of a skyline goes with "
+            "--horizon."
         ) from error
 
 
@@ -122,8 +125,12 @@ def _read_band(file: File, driver: str, *window: slice) -> Heights:
 
 
 @contextmanager
-def _netcdf(file: File) -> Iterator[xr.Dataset]:
-    """The library is not thread-safe, and xarray would open the file outside its lock."""
+def _grids(file: File, settings: ReadSettings) -> Iterator[xr.Dataset]:
+    """Of Zarr, or of NetCDF, which xarray would open outside its lock."""
+    if file.is_store:
+        (stored,) = open_store(file, settings)
+        yield xr.decode_cf(stored.drop_encoding(), decode_times=False)
+        return
     source: Any = Reader(file.remote) if file.remote else file.found().path
     engine = "h5netcdf" if file.remote else "netcdf4"
     with (
@@ -133,18 +140,20 @@ def _netcdf(file: File) -> Iterator[xr.Dataset]:
         yield data
 
 
-def _read_grid(file: File, name: str, dims: tuple[Any, ...], *window: slice) -> Heights:
-    with explained(file.name, RuntimeError), _netcdf(file) as data:
+def _read_grid(
+    file: File, settings: ReadSettings, name: str, dims: tuple[Any, ...], *window: slice
+) -> Heights:
+    with explained(file.name, RuntimeError), _grids(file, settings) as data:
         grid = data[name].squeeze(drop=True).transpose(*dims)
         return grid.variable[window].values.astype(np.float32)
 
 
-def _from_netcdf(file: File, data: xr.Dataset, name: str | None, *, classic: bool) -> Raster:
+def _from_grids(file: File, data: xr.Dataset, settings: ReadSettings, *, classic: bool) -> Raster:
     # The library reads the missing end of a classic file as zeros, which would pass for sea.
     stored = sum(v.size * v.encoding["dtype"].itemsize for v in data.variables.values() if classic)
     if file.size < stored:
         raise InputError(f"{file.name} is truncated. Download or copy it again.")
-    grid = _height_variable(file, data, name).squeeze(drop=True)
+    grid = _height_variable(file, data, settings.variable.get("elevation")).squeeze(drop=True)
     if grid.ndim != 2 or not set(grid.dims) <= set(grid.coords):
         raise InputError(
             f"{file.name} is not a DEM: '{grid.name}' has the dimensions "
@@ -163,7 +172,7 @@ def _from_netcdf(file: File, data: xr.Dataset, name: str | None, *, classic: boo
     )
     in_degrees = _IN_DEGREES.search(f"{_labels(x)} {x.attrs.get('units', '')}")
     read, title = (
-        partial(_read_grid, file, str(grid.name), grid.dims),
+        partial(_read_grid, file, settings, str(grid.name), grid.dims),
         _labels(grid).replace("_", " "),
     )
     transform = Affine(width, 0, left, 0, height, top)

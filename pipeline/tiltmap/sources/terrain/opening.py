@@ -32,6 +32,8 @@ class Terrain:
         given = {name: getattr(self.settings, name) for name in self.settings.model_fields_set}
         given |= dict.fromkeys([*TERRAIN_SETTINGS, "place"]) | self._extent(builtin)
         given["variable"] = {q: n for q, n in self.settings.variable.items() if q != "elevation"}
+        if builtin:
+            given.pop("sparse_store", None)  # It was meant for the DEM.
         return ReadSettings.of(given)
 
     def added_to(self, radiation: xr.Dataset) -> xr.Dataset:
