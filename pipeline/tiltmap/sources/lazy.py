@@ -86,7 +86,15 @@ def mapped(
 
 def _of_box(function: Callable[..., Any], variables: Sequence[xr.Variable], *box: slice) -> Any:
     slices = dict(zip(variables[0].dims, box, strict=True))
-    return function(*(read_box(variable, slices) for variable in variables))
+
+    def beside(variable: xr.Variable) -> Values:
+        if variable.ndim > 1:
+            return read_box(variable, slices)
+        # An axis, which NumPy cuts in a fiftieth of xarray's time.
+        values = variable.values[*(slices[dim] for dim in variable.dims), ...]
+        return _on_dims(values, variable.dims, tuple(slices))
+
+    return function(read_box(variables[0], slices), *map(beside, variables[1:]))
 
 
 def _of_blocks(function: Callable[..., Any], dims: list[tuple[Hashable, ...]], *blocks: Any) -> Any:
