@@ -276,3 +276,15 @@ def test_a_dem_in_a_store_is_that_of_a_netcdf_file(zarr_format, server, tmp_path
     os.utime(store / {2: ".zmetadata", 3: "zarr.json"}[zarr_format], (0, 0))
     with pytest.raises(TiltmapError, match="--sparse-store"):
         skylines(url)
+
+
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_a_stores_fill_value_is_missing_and_no_light(zarr_format, tmp_path):
+    gappy = MONTHS.copy(deep=True)
+    for values in gappy.values():
+        values[3, 0, 0] = np.nan
+    packed = {"dtype": "int16", "scale_factor": 0.1, "_FillValue": 1234}
+    store = as_zarr(gappy, tmp_path / "a.zarr", (4, 2, 2), zarr_format, **packed)
+    found, expected = (tiltmap.open_radiation(one)["ghi"] for one in (store, gappy))
+    assert expected.isnull().sum() == 1
+    np.testing.assert_allclose(found, expected, atol=0.06)

@@ -106,7 +106,10 @@ def _groups(file: File, sparse: bool) -> dict[str, xr.Dataset]:
         if file.remote
         else zarr.open_group(file.path, mode="r")
     )
-    return {"": xr.open_dataset(xr.backends.ZarrStore(group), **as_stored)}
+    # As `open_zarr` has it: format 2 has no other place for a variable's _FillValue.
+    masked = group.metadata.zarr_format == 2
+    store = xr.backends.ZarrStore(group, use_zarr_fill_value_as_mask=masked)
+    return {"": xr.open_dataset(store, **as_stored)}
 
 
 def _remote_group(file: File, url: str, sparse: bool) -> Any:
