@@ -5,6 +5,7 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -13,6 +14,7 @@ from distributed import LocalCluster
 import tiltmap
 from benchmarks.speed.measure import Row, race, require_agreement
 from benchmarks.speed.weather import save_era5, weather_at
+from tiltmap.running.local_cluster import WORKER_ENVIRONMENT
 
 DAYS = 7
 STARTED = "worker processes that it starts"
@@ -25,7 +27,14 @@ def measure(folder: Path) -> list[Row]:
     for day in pd.date_range("2019-03-12", periods=DAYS):
         weather = weather_at(pd.date_range(day, periods=25, freq="h")[1:], LAT, LON, chance)
         files.append(save_era5(weather, folder / f"{day:%d}.nc", (1, len(LAT), len(LON))))
-    with LocalCluster(threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    # As docs/clusters.md tells those who start their own workers.
+    allocator = {
+        f"distributed.nanny.pre-spawn-environ.{k}": v for k, v in WORKER_ENVIRONMENT.items()
+    }
+    with (
+        dask.config.set(allocator),
+        LocalCluster(threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+    ):
         places = {
             "threads": {},
             "running worker processes": {"scheduler": cluster.scheduler_address},
@@ -42,7 +51,7 @@ def measure(folder: Path) -> list[Row]:
             Row(
                 f"A week of global hourly 0.25° maps to NetCDF on {name}, against only reading",
                 f"{seconds / reading:.1f} × the time",
-                "2 ×",
+                "" if name == STARTED else "2 ×",
                 seconds <= 2 * reading or name == STARTED,
                 f"{seconds:.1f} s and {reading:.1f} s",
             )

@@ -6,7 +6,7 @@ Where the tiles share decompressed maps on temporary disk, they go through the r
 round at a time, so that the disk does not grow with it either.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise, product
 from operator import itemgetter
@@ -144,10 +144,14 @@ def _tile_tasks(
     tasks: list[Any] = []
     running: Any = DataNode(None, None)
     for begun, numbers in rounds:
+        # All at once, so that their places on the shelf are free by the end of the round.
+        due = {run.month for number in numbers for run in parts[number][1].runs}
         for number in numbers:
             summed = task((f"sum-{name}", *position, number), tile.sum_part, number, begun)
             last = number == len(parts) - 1
-            add = partial(_add, tile, last, waits=number == numbers[-1] and not last)
+            add = partial(
+                _add, tile, range(12) if last else due, waits=number == numbers[-1] and not last
+            )
             added = Task((f"add-{name}", *position, number), add, running, summed.ref())
             tasks += [summed, added]
             running = added.ref()
@@ -159,11 +163,13 @@ def _tile_tasks(
     return [*tasks, *strips, Task(key, tile.join, List(*(strip.ref() for strip in strips)))]
 
 
-def _add(tile: Tile, last: bool, running: RecordSums | None, more: Any, waits: bool) -> RecordSums:
+def _add(
+    tile: Tile, due: Container[int], running: RecordSums | None, more: Any, waits: bool
+) -> RecordSums:
     """Sums that wait for the next round go to disk, as a cluster's workers put theirs anyway."""
     months, this_year, spread = running or ({}, {}, None)
     serials = [serial for serial, _ in more]
-    months = taken_down(months, range(12) if last else {serial % 12 for serial in serials})
+    months = taken_down(months, due)
     if any(serial - 11 in tile.plan.years for serial in serials):
         this_year = taken_down(this_year)
     sums = tile.add(RecordSums(months, this_year, spread), more)
