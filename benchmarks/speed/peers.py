@@ -29,7 +29,7 @@ def measure(folder: Path) -> list[Row]:
     rows.append(
         Row(
             "Every tilt, month and sky, against atlite's one fixed tilt",
-            f"{ours / min(theirs):.2f} × its time",
+            f"{ours / min(theirs):.3f} × its time",
             "0.3 ×",
             ours <= 0.3 * min(theirs),
             f"{ours:.2f} s and {min(theirs):.2f} s; energy at {FIXED_TILT}° within {gap:.2%}",

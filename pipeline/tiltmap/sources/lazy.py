@@ -91,7 +91,7 @@ def _of_box(function: Callable[..., Any], variables: Sequence[xr.Variable], *box
         if variable.ndim > 1:
             return read_box(variable, slices)
         # An axis, which NumPy cuts in a fiftieth of xarray's time.
-        values = variable.values[*(slices[dim] for dim in variable.dims), ...]
+        values = variable.values[slices[variable.dims[0]] if variable.ndim else ...]
         return _on_dims(values, variable.dims, tuple(slices))
 
     return function(read_box(variables[0], slices), *map(beside, variables[1:]))
