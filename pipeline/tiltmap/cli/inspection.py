@@ -11,7 +11,7 @@ from tiltmap.sources.checks import ReadConventions, clock
 from tiltmap.sources.checks.on_opening import first_checks
 from tiltmap.sources.checks.sample import Sample
 from tiltmap.sources.listing import as_list
-from tiltmap.sources.stamps import describe_step, month_steps
+from tiltmap.sources.stamps import describe_step, month_index, month_steps
 from tiltmap.vocabulary import KWH_PER_DAY_PER_WATT
 
 
@@ -79,7 +79,7 @@ def inspect_radiation(radiation: xr.Dataset, read: ReadConventions | None) -> In
 def _month(number: int, steps: Steps, sample: Sample | None) -> dict[str, Any]:
     """A calendar month, over the years in which the record has any of it."""
     month = {"month": number, "time_covered": 0.0, "coverage": None, "ghi": None, "clearness": None}
-    within = steps.year_month.astype(int) % 12 + 1 == number
+    within = month_index(steps.year_month) + 1 == number
     if not within.any():
         return month
     dates, firsts = np.unique(steps.year_month[within], return_index=True)

@@ -22,7 +22,7 @@ from tiltmap.radiation import Steps
 from tiltmap.solar.sun import ephemeris
 from tiltmap.solar.top_of_atmosphere import Floats, daily_toa
 from tiltmap.sources.checks.selection import Index
-from tiltmap.sources.stamps import SECOND, climatology_steps, days_each, select_steps
+from tiltmap.sources.stamps import SECOND, climatology_steps, days_each, month_index, select_steps
 
 Marks = NDArray[np.bool_] | None
 """None if there are none."""
@@ -57,7 +57,7 @@ def dark_days(ghi: Floats, steps: Steps, lat: Floats, lon: Floats) -> Marks:
 def false_temperatures(celsius: Floats, steps: Steps, lat: Floats, lon: Floats) -> Marks:
     """Zeros and stuck values that fill a gap, and months in another unit."""
     usual = air_temperature(lat, lon)
-    month = steps.year_month.astype(int) % 12
+    month = month_index(steps.year_month)
     firsts, hours, day = _runs(steps, "D", lon)
     low, high = _by_run(np.fmin, celsius, firsts), _by_run(np.fmax, celsius, firsts)
     that_day, several = usual[month[firsts]], np.bincount(day)[:, None, None] > 3
@@ -68,7 +68,7 @@ def false_temperatures(celsius: Floats, steps: Steps, lat: Floats, lon: Floats) 
     # A day or a month of exactly 0 °C can be true in a cool climate, but not many in a row.
     stuck[1:] |= zero[1:] & zero[:-1] & level[:-1] & ~several[1:]
     stuck &= level
-    marks = np.False_
+    marks: Any = np.False_
     # The days' extremes mostly show that no step need be looked at again.
     if stuck.any() or ((low < 1e-3) & (usual[np.unique(month)] > _FROST_FREE).any(axis=0)).any():
         marks = stuck[day] | (np.abs(celsius) < 1e-3) & (usual > _FROST_FREE)[month]

@@ -139,14 +139,13 @@ def _sun(sample: Sample, lags: Floats) -> tuple[Floats, np.ndarray]:
 
 def _toa(sample: Sample, lags: Floats) -> Floats:
     """`Sample.toa_with_lag`, to a few tenths of a W/m² and several times as fast."""
-    hours = np.array(1 / 60) if sample.steps.instant else sample.steps.length[:, None]
-    terms = sample.lat, sample.ephemeris.declination, sample.hour_angle(lags), hours
+    terms = sample.lat, sample.ephemeris.declination, sample.hour_angle(lags), sample.sun_hours
     return sample.ephemeris.dni_extra * step_cos_zenith(*map(_single, terms))
 
 
 def _single(values: Floats) -> Any:
     """NumPy's sines are SIMD in single precision only."""
-    return values.astype(np.float32)
+    return np.asarray(values, np.float32)
 
 
 @lru_cache(2)

@@ -88,10 +88,14 @@ class Sample:
         """At the middle of each step. `lag` is in hours, and may add leading dimensions."""
         return self.ephemeris.greenwich_hour_angle + np.radians(self.lon) - lag * RADIANS_PER_HOUR
 
+    @property
+    def sun_hours(self) -> Any:
+        """Over which each step's sun is averaged. An instant has a minute."""
+        return 1 / 60 if self.steps.instant else self.steps.length[:, None]
+
     def toa_with_lag(self, lag: Any) -> Floats:
-        hours = 1 / 60 if self.steps.instant else self.steps.length[:, None]
         # Light that comes an hour late is on time 15° further west.
-        return step_toa(self.ephemeris, self.lat, self.lon - 15 * lag, hours)
+        return step_toa(self.ephemeris, self.lat, self.lon - 15 * lag, self.sun_hours)
 
     @cached_property
     def daily_toa(self) -> Floats:

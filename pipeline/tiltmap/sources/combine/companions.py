@@ -30,6 +30,7 @@ from tiltmap.sources.lazy import DIMS, NO_VALUES, is_dask, reindexed, take
 from tiltmap.sources.listing import as_list, on_grid, picked
 from tiltmap.sources.origin import Origin, origin_of
 from tiltmap.sources.provider import WEATHER
+from tiltmap.sources.stamps import month_index
 from tiltmap.vocabulary import MONTH_NAMES
 
 _MOST_SAMPLES = 5
@@ -139,7 +140,7 @@ def with_monthly(radiation: xr.Dataset, records: list[xr.Dataset]) -> xr.Dataset
     used = np.unique(rows.cells), np.unique(columns.cells)
     down, across = map(_source_tiles, (rows, columns), used, tiles)
     chunks = (time_blocks(steps, max(down) * max(across) * _thinning(used)), down, across)
-    months = steps.year_month.astype(int) % 12
+    months = month_index(steps.year_month)
     means = _monthly_means(_at_cells(records, places, used, chunks), months, origin.name, quantity)
     values = xr.Variable(
         ("month", "lat", "lon"), _on_cells(means, (rows, columns), used, ((12,), *tiles))

@@ -258,7 +258,7 @@ def _is_placeholder_year(stamps: Times) -> bool:
 
 def _as_climatology(axis: TimeAxis) -> TimeAxis:
     months = axis.stamps.astype("datetime64[M]")
-    typical = typical_months(months.astype(int) % 12)
+    typical = typical_months(month_index(months))
     stamps = typical.astype(TIME_DTYPE) + (axis.stamps - months)
     in_month = stamps.astype("datetime64[M]") == typical  # 2001 has no 29 February.
     step = MONTH if len(np.unique(typical)) == len(typical) else None

@@ -16,7 +16,16 @@ from tiltmap.sources.interpret.records import steps_at
 from tiltmap.sources.lazy import Values, is_dask, mapped
 from tiltmap.sources.origin import origin_of, stamps_of, values_of, with_coords, with_values
 from tiltmap.sources.provider import RADIATION
-from tiltmap.sources.stamps import DAY, SECOND, UTC, Clock, Times, gaps_between, select_steps
+from tiltmap.sources.stamps import (
+    DAY,
+    SECOND,
+    UTC,
+    Clock,
+    Times,
+    gaps_between,
+    month_index,
+    select_steps,
+)
 from tiltmap.sources.weather_units import TO_CELSIUS, temperature_unit, wind_factor
 from tiltmap.tabular.text import quoted
 
@@ -185,7 +194,7 @@ def _mean_and_climate(
     times = np.isfinite(values[:, row, column])
     if not times.any():
         return np.nan, np.nan
-    months = middle.ravel()[times].astype("datetime64[M]").astype(int) % 12
+    months = month_index(middle.ravel()[times])
     place = centres_at(lat, lon, row, column)
     usual = air_temperature(*place)[:, 0, 0] if has_place else np.full(12, np.nan)
     # One map may be a month or the whole year.
