@@ -4,7 +4,7 @@ docs/architecture.md lists its variables, coordinates and attributes.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -53,15 +53,16 @@ class Steps:
         """The steps of a radiation Dataset."""
         # A user's `chunk` makes these lazy too. They are too small to send to a cluster.
         start, end, hours = (
-            radiation[name].variable.compute(scheduler="synchronous").values
+            radiation.variables[name].compute(scheduler="synchronous").values
             for name in ("time_start", "time_end", "hours")
         )
+        conventions = radiation.variables["time"].attrs
         return cls(
             start.astype(TIME_DTYPE, copy=False),
             end.astype(TIME_DTYPE, copy=False),
             hours.astype(np.float64, copy=False),
-            bool(radiation["time"].attrs.get("instant", 0)),
-            float(radiation["time"].attrs.get("solar_offset", 0.0)),
+            bool(conventions.get("instant", 0)),
+            float(conventions.get("solar_offset", 0.0)),
         )
 
     def coords(self) -> dict[str, xr.Variable]:
@@ -100,6 +101,13 @@ class Steps:
         months = self.year_month
         changes = np.flatnonzero(months[1:] != months[:-1]) + 1
         return np.concatenate([[0], changes, [len(months)]])
+
+
+def with_data(radiation: xr.Dataset, name: str, data: Any) -> xr.Dataset:
+    """With other values of one variable. `assign` would spend longer on aligning it."""
+    changed = radiation.copy()
+    changed.variables[name].data = data
+    return changed
 
 
 def time_blocks(steps: Steps, cells: int) -> tuple[int, ...]:

@@ -153,6 +153,8 @@ def _clear_of_ground(settings: SearchSettings) -> SearchSettings:
 
 def _own_roofs(radiation: xr.Dataset) -> dict[str, da.Array]:
     given = [name for name in OWN_ROOF if name in radiation]
+    if not given:
+        return {}
     if len(given) == 1:
         raise InputError("A cell's own roof needs both roof_tilt and roof_azimuth.")
     cells, tiles = xr.Dataset(coords=radiation[["lat", "lon"]].coords), tiles_of(radiation)

@@ -125,8 +125,8 @@ def project(terms: Terms, cos_incidence: Values, caught: Values, toward: Values)
         isotropic=terms.isotropic,
         horizon=terms.horizon,
         klucher_horizon=terms.klucher_horizon,
-        klucher_circumsolar=terms.klucher_circumsolar * caught * cos_incidence,
-        klucher_both=terms.klucher_both * caught * cos_incidence,
+        klucher_circumsolar=terms.klucher_circumsolar * (caught * cos_incidence),
+        klucher_both=terms.klucher_both * (caught * cos_incidence),
         ground=terms.ground,
         ground_along_sun=terms.ground_along_sun * abs(toward),
     )
@@ -152,8 +152,9 @@ def plane_irradiance(projected: Terms, views: Views, albedo: Values, lit_ground:
         # Rows and land hide light from around the sun by their shadows, not by their views.
         + (projected.klucher_circumsolar + projected.klucher_both * low) * views.open_sky
     )
-    reflected = albedo * (projected.ground + projected.ground_along_sun)
-    return Poa(projected.beam, sky, reflected * views.ground * lit_ground)
+    # What no sky changes is in brackets, so that kernels work it out once for all.
+    ground = (projected.ground + projected.ground_along_sun) * (albedo * views.ground * lit_ground)
+    return Poa(projected.beam, sky, ground)
 
 
 @formula

@@ -125,19 +125,14 @@ def mean_of_day(level: Values, swing: Values, sunset: Values, sin_sunset: Values
 @formula
 def mean_cos_zenith(latitude: Values, declination: Values, start: Values, end: Values) -> Values:
     """The mean of max(cos θz, 0) between two hour angles, which may be days apart."""
-    return (
-        _cos_zenith_integral(latitude, declination, end)
-        - _cos_zenith_integral(latitude, declination, start)
-    ) / (end - start)
+    sunset = sunset_hour_angle(latitude, declination)
+    level, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    day = level, swing, sunset, mean_of_day(level, swing, sunset, np.sin(sunset))
+    return (_cos_zenith_integral(day, end) - _cos_zenith_integral(day, start)) / (end - start)
 
 
 @formula
-def _cos_zenith_integral(latitude: Values, declination: Values, hour_angle: Values) -> Values:
-    sunset = sunset_hour_angle(latitude, declination)
-    today = wrap_angle(hour_angle)
+def _cos_zenith_integral(day: tuple[Values, Values, Values, Values], hour_angle: Values) -> Values:
+    (level, swing, sunset, mean), today = day, wrap_angle(hour_angle)
     lit = np.minimum(np.maximum(today, -sunset), sunset)
-    return (
-        (hour_angle - today) * daily_mean_cos_zenith(latitude, declination)
-        + lit * np.sin(latitude) * np.sin(declination)
-        + np.sin(lit) * np.cos(latitude) * np.cos(declination)
-    )
+    return (hour_angle - today) * mean + lit * level + np.sin(lit) * swing

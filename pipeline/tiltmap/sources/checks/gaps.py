@@ -18,7 +18,7 @@ from tiltmap.climate import air_temperature
 from tiltmap.climate.tiled import axes_on
 from tiltmap.late_notes import warn_from_task
 from tiltmap.notes import Note, with_notes
-from tiltmap.radiation import Steps
+from tiltmap.radiation import Steps, with_data
 from tiltmap.solar.sun import ephemeris
 from tiltmap.solar.top_of_atmosphere import Floats, daily_toa
 from tiltmap.sources.checks.selection import Index
@@ -172,7 +172,7 @@ def lazily_without_gaps(radiation: xr.Dataset, name: str, source: str) -> xr.Dat
         *chunked_axes(radiation, values),
         align_arrays=False, name=f"without-gaps-{token}", meta=values,
     )  # fmt: skip
-    return radiation.assign({name: radiation[name].variable.copy(data=data)})
+    return with_data(radiation, name, data)
 
 
 def chunked_axes(radiation: xr.Dataset, like: da.Array) -> list[Any]:

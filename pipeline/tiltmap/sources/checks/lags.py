@@ -30,6 +30,8 @@ _SEASONS = ((5, 6, 7, 8, 9), (11, 12, 1, 2))
 _HEIGHTS = np.sin(np.radians([-7, -3, 1, 5, 10, 15, 22, 30, 40, 50]))
 """The edges of the bands of the sun's elevation in which mornings and afternoons are compared."""
 _TRIED_MINUTES = np.arange(-48.0, 49, 6)
+_DEEP_NIGHT = np.sin(np.radians(-20))
+"""A sun from which none of those lags reaches the lowest band."""
 _CLEAR = 0.85
 """The quantile of a band's light that stands for a clear sky."""
 _FEWEST_DAYS, _PRECISE_DAYS, _FEWEST_IN_BAND, _COMPARED_VALUES = 27, 150, 8, 9000
@@ -83,6 +85,9 @@ def lags_of_parts(sample: Sample) -> list[Lag | None]:
 
 def _band_lags(sample: Sample, near: float) -> Floats:
     """Minutes after `near`, for each band that has values, from the lowest sun up."""
+    sample = sample.part((_sun(sample, np.array(near / 60))[0] > _DEEP_NIGHT).any(axis=1))
+    if not sample.present.any():
+        return np.empty(0)
     lags = (near + _TRIED_MINUTES[:, None, None]) / 60
     height, west = _sun(sample, lags)
     # Over a clear sky's shape, so that the place of a value within its band does not count.

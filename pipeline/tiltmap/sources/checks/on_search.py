@@ -19,7 +19,7 @@ from dask.task_spec import Alias, List, Task, TaskRef
 from tiltmap.errors import InputError, TiltmapWarning
 from tiltmap.late_notes import warn_from_task
 from tiltmap.notes import notes_in, with_notes
-from tiltmap.radiation import Steps
+from tiltmap.radiation import Steps, with_data
 from tiltmap.settings.search import SearchSettings
 from tiltmap.solar.top_of_atmosphere import Floats
 from tiltmap.sources.checks import clock, gaps
@@ -43,7 +43,7 @@ def checked_for_search(radiation: xr.Dataset, settings: SearchSettings) -> xr.Da
     radiation = with_notes(radiation, warnings=notes_in(attrs, clock.OVERRULED) if best else [])
     read = ReadConventions.from_json(attrs[UNCHECKED]) if UNCHECKED in attrs else None
     if read:
-        radiation = radiation.assign(ghi=_checked_when_computed(radiation, read, best))
+        radiation = with_data(radiation, "ghi", _checked_when_computed(radiation, read, best))
     source = next(iter(attrs.get("inputs", "").splitlines()), ReadConventions.name)
     for name in ("temp_air", "wind_speed") if settings.pv else ():
         if name not in radiation or radiation[name].ndim < 3:
@@ -60,7 +60,7 @@ def checked_for_search(radiation: xr.Dataset, settings: SearchSettings) -> xr.Da
     return with_notes(radiation)
 
 
-def _checked_when_computed(radiation: xr.Dataset, read: ReadConventions, best: bool) -> xr.Variable:
+def _checked_when_computed(radiation: xr.Dataset, read: ReadConventions, best: bool) -> Values:
     names, steps = quantities(radiation), Steps.of(radiation)
     ghi = da.asarray(radiation["ghi"].data)
     arrays = [da.asarray(radiation[name].data).rechunk(ghi.chunks) for name in names]
@@ -76,7 +76,7 @@ def _checked_when_computed(radiation: xr.Dataset, read: ReadConventions, best: b
         partial(_check_tile, sampling, read, best), "yx", taken, "syx", *axes[2:],
         align_arrays=False, concatenate=False, name=f"verdict-{token}", meta=np.empty((0, 0)),
     )  # fmt: skip
-    return radiation["ghi"].variable.copy(data=_last_after(ghi, verdicts, f"checked-{token}"))
+    return _last_after(ghi, verdicts, f"checked-{token}")
 
 
 def _last_after(values: da.Array, verdicts: da.Array, name: str) -> Values:

@@ -79,12 +79,13 @@ class Sampling(NamedTuple):
     def _best_covered(self, cells: Index, counts: NDArray, lat: Floats, lon: Floats) -> Index:
         """Some cells spread over the area of each file, of those that have the most values."""
         areas = {(file.lat, file.lon): file for file in self.files}.values()
-        centres = centres_at(lat, lon, *np.divmod(cells, lon.shape[-1]))
+        centres = centres_at(lat, lon, *np.divmod(cells, lon.shape[-1])) if areas else ()
         most, chosen = max(1, _VALUES // len(self.steps.start) // (len(areas) or 1)), []
         for count in (counts * file.holds(*centres) for file in areas) if areas else [counts]:
             good = cells[count > count.max(initial=0) / 2]
             spread = good * _GOLDEN + 0.5
-            chosen.append(good[np.argsort(spread - np.floor(spread))[:most]])
+            spread -= np.floor(spread)
+            chosen.append(good[spread.argpartition(most)[:most]] if len(good) > most else good)
         return np.unique(np.concatenate(chosen))
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tiltmap._version import __version__
 from tiltmap.errors import InputError
 from tiltmap.grid import Grid, Index, position_coords
+from tiltmap.notes import note_attrs
 from tiltmap.radiation import Steps
 from tiltmap.remote import without_secrets
 from tiltmap.settings.reading import ReadSettings
@@ -60,23 +61,28 @@ def combine(
     tokens = [origin_of(record).token for record in light]
     said = without_secrets(settings.model_dump_json(exclude={"max_transfer"}))
     token = tokenize(tokens, said, steps.start, grid[:2], chunks, __version__)
+    # Direct that only goes into global or diffuse can hold the result, which spares a chunk.
+    is_spent = not {"ghi", "dhi"} <= patches.keys() and all(origin_of(r).is_fresh for r in light)
     given = {}
     for quantity, own in patches.items():
         values = mosaic(own, (len(every.start), *shape))
         refuse_conflicts(own, values)
         values = _of_steps(values, kept, earlier if quantity in running else None)
-        values = by_time_and_place(without_negatives, values, steps, grid)
-        given[quantity] = chunked(values, f"{quantity}-{token}", chunks, stored[quantity])
+        if quantity in running:
+            values = by_time_and_place(without_negatives, values, steps, grid)
+        read = quantity != "bhi" or not is_spent
+        given[quantity] = chunked(
+            values, f"{quantity}-{token}", chunks, stored[quantity], read=read
+        )
 
     riding = weather_variables(weather, steps, grid, chunks, token)
     coords = steps.coords() | position_coords(grid.lat, grid.lon)
-    radiation = xr.Dataset(
-        given, coords, describe(light + weather if riding else light, steps, grid)
-    )
     complete = {quantity for quantity in patches if held[quantity][kept].all()}
+    given, assumed = with_global_and_diffuse(given, complete, steps, grid)
+    attrs = describe(light + weather if riding else light, steps, grid)
+    radiation = xr.Dataset(given | riding, coords, note_attrs(attrs, assumptions=assumed))
     first = next(record for record in light if origin_of(record).quantity == leading)
     files = _file_extents(patches[leading], kept, steps, grid)
-    radiation = with_global_and_diffuse(radiation, complete).assign(riding)
     staged = max(chunks[0]) * shape[0] * shape[1] if needs_staging(stored[leading], chunks) else 0
     lazy = is_dask(values_of(first)) or staged > _MOST_STAGED_ON_OPENING
     return radiation, _conventions(first, steps, files, lazy)

@@ -20,14 +20,19 @@ from tiltmap.sources.lazy import NO_VALUES, deferred, is_dask
 Slices = tuple[slice, ...]
 
 
-def chunked(values: xr.Variable, name: str, chunks: Chunks, stored: Chunks | None) -> xr.Variable:
-    """`stored` are the blocks that must be read whole. `name` must change with the values."""
+def chunked(
+    values: xr.Variable, name: str, chunks: Chunks, stored: Chunks | None, *, read: bool = True
+) -> xr.Variable:
+    """`stored` are the blocks that must be read whole. `name` must change with the values.
+
+    Without `read`, the task that takes a chunk must read it, with `np.asarray`.
+    """
     if stored and needs_staging(stored, chunks) and not is_dask(values):
         name = STAGED + name
         boxes = _Boxes.of(chunks), _Boxes.of(whole_blocks(stored))
         values = deferred(partial(_read_staged, values, name, *boxes), values.sizes)
     sizes = dict(zip(values.dims, chunks, strict=True))
-    return values.chunk(sizes, from_array_kwargs={"name": name, "meta": NO_VALUES})
+    return values.chunk(sizes, from_array_kwargs={"name": name, "meta": NO_VALUES, "asarray": read})
 
 
 class _Boxes(NamedTuple):

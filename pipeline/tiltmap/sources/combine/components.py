@@ -1,17 +1,20 @@
 """Global and diffuse, from whichever components the input has."""
 
+from functools import partial
+
+import dask.array as da
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.grid import Grid
-from tiltmap.notes import Note, with_notes
+from tiltmap.notes import Note
 from tiltmap.radiation import Steps
 from tiltmap.solar.sun import Ephemeris, ephemeris
 from tiltmap.solar.top_of_atmosphere import step_cos_zenith
 from tiltmap.sources.interpret.negatives import by_time_and_place
-from tiltmap.sources.lazy import Values
+from tiltmap.sources.lazy import DIMS, NO_VALUES, Values
 
 Held = dict[str, NDArray[np.bool_]]
 """For each quantity of the input, the steps at which it has values."""
@@ -35,19 +38,19 @@ def no_global(names: dict[str, str]) -> InputError:
     )
 
 
-def with_global_and_diffuse(given: xr.Dataset, complete: set[str]) -> xr.Dataset:
+def with_global_and_diffuse(
+    has: dict[str, xr.Variable], complete: set[str], steps: Steps, grid: Grid
+) -> tuple[dict[str, xr.Variable], list[Note]]:
     """`complete` are the components that the input has at every step.
 
     Those that are not needed are kept, for the check that they add up.
     """
-    has = {name: values.variable for name, values in given.data_vars.items()}
     made, notes = {}, []
     if "ghi" not in complete:
-        steps, grid = Steps.of(given), Grid.of(given)
         beam = (
             has["bhi"] if "bhi" in has else by_time_and_place(_projected, has["dni"], steps, grid)
         )
-        made["ghi"] = has["dhi"] + beam
+        made["ghi"] = _with_beam(np.add, has["dhi"], beam)
         notes.append(
             Note(
                 "global_by_sum",
@@ -55,7 +58,7 @@ def with_global_and_diffuse(given: xr.Dataset, complete: set[str]) -> xr.Dataset
             )
         )
     if "dhi" not in complete and {"ghi", "bhi"} <= has.keys():
-        made["dhi"] = has["ghi"] - has["bhi"]
+        made["dhi"] = _with_beam(np.subtract, has["ghi"], has["bhi"])
         notes.append(Note("diffuse_by_difference", "Diffuse is global less direct horizontal."))
     if has.keys() - {"ghi"} and not complete - {"ghi"}:
         notes.append(
@@ -65,13 +68,19 @@ def with_global_and_diffuse(given: xr.Dataset, complete: set[str]) -> xr.Dataset
         )
     variables = has | {name: has[name].fillna(v) if name in has else v for name, v in made.items()}
     names = ["ghi", "dhi", "bhi", "dni"] if {"ghi", "dhi"} <= has.keys() else ["ghi", "dhi", "dni"]
-    about = {"units": "W m-2"}
-    kept = {
-        name: (variables[name].dims, variables[name].data, about)
-        for name in names
-        if name in variables
-    }
-    return with_notes(given.drop_vars(has).assign(kept), assumptions=notes)
+    kept = {name: variables[name].data for name in names if name in variables}
+    return {name: xr.Variable(DIMS, kept[name], {"units": "W m-2"}) for name in kept}, notes
+
+
+def _with_beam(operation: np.ufunc, values: xr.Variable, beam: xr.Variable) -> xr.Variable:
+    combine = partial(_combined, operation)
+    return xr.Variable(DIMS, da.map_blocks(combine, values.data, beam.data, meta=NO_VALUES))
+
+
+def _combined(operation: np.ufunc, values: Values, beam: Values) -> Values:
+    """A chunk that is read only here is no other task's, and so can hold the result."""
+    read = np.asarray(beam)
+    return operation(values, read, out=None if isinstance(beam, np.ndarray) else read)
 
 
 def _projected(normal: Values, middle: Values, hours: Values, lat: Values, lon: Values) -> Values:

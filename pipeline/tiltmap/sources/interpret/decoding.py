@@ -2,7 +2,7 @@
 to say "missing" that it does not know: valid ranges, NetCDF's default fill, and undeclared codes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tiltmap.errors import InputError
 from tiltmap.sources.cf import stored_chunks
+from tiltmap.sources.interpret.negatives import without_negatives
 from tiltmap.sources.lazy import mapped
 
 # Codes that files use without declaring them. The positive ones count only where they are too much.
@@ -115,18 +116,25 @@ def _numbers(value: Any) -> list[float]:
 
 
 def physical(
-    values: xr.Variable, factor: ArrayLike = 1.0, most: float | None = None, *, fresh: bool = False
+    values: xr.Variable,
+    factor: ArrayLike = 1.0,
+    most: float | None = None,
+    *,
+    fresh: bool = False,
+    light_at: Sequence[xr.Variable] = (),
 ) -> xr.Variable:
     """Decoded values times a factor, or one for each step, with NaN wherever they are missing.
 
     No real value is then more than `most`. `values.encoding` has their `missing`. `fresh` says that
-    each read of them gives a new array, as a file's does, which may then be overwritten.
+    each read of them gives a new array, as a file's does, which may then be overwritten. Light that
+    is given its `time_and_place` comes `without_negatives`, which then need no pass of their own.
     """
     factors = np.asarray(factor, np.float32)
     missing: Missing = values.encoding["missing"]
     fills, limits = missing.among(most and most / float(factors.max()))
     each = xr.Variable("time", factors) if np.ptp(factors) else xr.Variable((), factors.flat[0])
-    return mapped(partial(_scaled, np.unique(fills), missing.slack, limits, fresh), values, each)
+    scale = partial(_scaled, np.unique(fills), missing.slack, limits, fresh)
+    return mapped(scale, values, each, *light_at)
 
 
 def unpacked(stored: xr.DataArray) -> xr.Variable:
@@ -154,6 +162,7 @@ def _scaled(
     fresh: bool,
     values: NDArray[Any],
     factor: NDArray[np.float32],
+    *light_at: NDArray[Any],
 ) -> NDArray[np.float32]:
     """A few maps at a time, which stay in the processor's cache from one pass to the next."""
     if not values.ndim:
@@ -164,19 +173,24 @@ def _scaled(
     result = own if is_room else np.empty(values.shape, np.float32)
     at_once = max(_CACHED_VALUES * len(values) // max(values.size, 1), 1)
     real = values.dtype if slack and values.dtype.kind == "f" else np.float32
+    is_signed = False
     with np.errstate(over="ignore"):
         codes, is_scaled = fills.astype(real), (factor != 1).any()
         for first in range(0, len(values), at_once):
             steps = slice(first, first + at_once)
             part = values[steps].astype(real, order="C", copy=result is not values)
-            _mask(part, codes, slack, limits)
+            bounds = _bounds(part)
+            is_signed |= bounds[0] < 0
+            _mask(part, bounds, codes, slack, limits)
             if is_scaled or result is not values:
                 np.multiply(part, factor[steps] if len(factor) > 1 else factor, out=result[steps])
-    return result
+    return without_negatives(result, *light_at) if light_at and is_signed else result
 
 
-def _mask(values: NDArray[Any], fills: NDArray[Any], slack: float, limits: Limits) -> None:
-    (least, most), (low, high) = _bounds(values), limits
+def _mask(
+    values: NDArray[Any], bounds: Limits, fills: NDArray[Any], slack: float, limits: Limits
+) -> None:
+    (least, most), (low, high) = bounds, limits
     fills = fills[(fills >= least - slack) & (fills <= most + slack)]
     if (fills < 0).sum() > 2:
         # One fill far below zero brings all the codes into range, yet few of them are there.

@@ -28,9 +28,13 @@ def by_time_and_place(
     function: Callable[..., Values], values: xr.Variable, steps: Steps, grid: Grid
 ) -> xr.Variable:
     """`function` of the values, each step's middle and hours, and latitude and longitude."""
+    return mapped(function, values, *time_and_place(steps, grid))
+
+
+def time_and_place(steps: Steps, grid: Grid) -> list[xr.Variable]:
     hours = steps.length * (1e-3 if steps.instant else 1)
     times = xr.Variable("time", steps.middle), xr.Variable("time", hours)
-    return mapped(function, values, *times, *position_coords(grid.lat, grid.lon).values())
+    return [*times, *position_coords(grid.lat, grid.lon).values()]
 
 
 def without_negatives(
@@ -50,15 +54,16 @@ def without_negatives(
 
 
 def with_negatives_counted(column: xr.Dataset, as_written: xr.Variable) -> xr.Dataset:
-    """A table's column in memory, without values far below zero. Those that are lost warn."""
+    """A table's column in memory, without values below zero. Those that are lost warn."""
     origin, flux = origin_of(column), values_of(column).compute()
     if not (flux.values < _ROUNDING).any():
         return with_values(column, flux)
     floored = flux.where(flux >= _WILD)
     kept = by_time_and_place(without_negatives, floored, Steps.of(column), Grid.of(column))
-    lost = np.isnan(kept.values) & ~np.isnan(flux.values)
+    lost = np.isnan(kept.load().values) & ~np.isnan(flux.values)
+    column = with_values(column, floored if origin.running else kept)
     if not lost.any():
-        return with_values(column, floored)
+        return column
     warning = Note(
         "negative_values",
         "{file}: values of {name} that are below zero, such as {value:g}, are taken as missing "
@@ -68,4 +73,4 @@ def with_negatives_counted(column: xr.Dataset, as_written: xr.Variable) -> xr.Da
         value=as_written.values[lost][0],
         count=lost.sum(),
     )
-    return with_origin(with_values(column, floored), warnings=[warning])
+    return with_origin(column, warnings=[warning])

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tiltmap.grid import Grid
 from tiltmap.radiation import Steps
 from tiltmap.solar.top_of_atmosphere import Floats
 from tiltmap.sources.files import about
 from tiltmap.sources.interpret.decoding import physical
 from tiltmap.sources.interpret.intervals import find_intervals
-from tiltmap.sources.interpret.negatives import with_negatives_counted
+from tiltmap.sources.interpret.negatives import time_and_place, with_negatives_counted
 from tiltmap.sources.interpret.records import as_one, kind_of, steps_at
 from tiltmap.sources.interpret.sunshine import from_sunshine, with_sunshine_factor
 from tiltmap.sources.interpret.unit_sizes import settle_units
@@ -130,7 +131,9 @@ def _in_flux(record: xr.Dataset, steps: Steps, factor: Floats) -> xr.Dataset:
         return from_sunshine(record, factor)
     most = _BRIGHTEST_DAY if steps.length.min() >= 24 else _BRIGHTEST_STEP
     most *= 12 if origin.running else 1
-    flux = with_values(record, physical(values, factor, most, fresh=origin.is_fresh))
+    # Totals since midnight show their negatives only once they are differenced.
+    at = () if origin.running or origin.is_table else time_and_place(steps, Grid.of(record))
+    flux = with_values(record, physical(values, factor, most, fresh=origin.is_fresh, light_at=at))
     return with_negatives_counted(flux, values) if origin.is_table else flux
 
 
