@@ -68,7 +68,7 @@ def test_heat_and_low_light_equal_pvlibs(name):
     kind, _, year = name.partition("_")
     version = "pvgis6" if year else "pvgis5"
     expected = pvlib.pvarray.huld(light, module, 1000, cell_type=kind, k_version=version)
-    found = pv.huld_power(light, module, MODULES[name])
+    found = pv.huld_power(light, pv.dimness(light), module, MODULES[name])
     np.testing.assert_allclose(found, np.maximum(expected, 0), atol=0.01)
 
 

@@ -71,7 +71,13 @@ def faiman_temperature(
 
 
 @formula
-def huld_power(effective_irradiance: Values, temp_module: Values, k: Values) -> Values:
+def dimness(effective_irradiance: Values) -> Values:
+    """The L of `huld_power`, which a kernel works out sooner in a loop of its own."""
+    return log(larger(effective_irradiance, ZERO) * _PER_STC_IRRADIANCE + TINY)
+
+
+@formula
+def huld_power(effective_irradiance: Values, dim: Values, temp_module: Values, k: Values) -> Values:
     """Direct current in W a kWp, from the W/m² that enter the glass and the module's °C.
 
     P = G [1 + k1 L + k2 L² + T (k3 + k4 L + k5 L²) + k6 T²], with L = ln(G/1000) and T = Tm - 25.
@@ -79,8 +85,7 @@ def huld_power(effective_irradiance: Values, temp_module: Values, k: Values) -> 
     `vocabulary.MODULES`. In the dimmest light the fit turns negative, and the power is 0.
     """
     k1, k2, k3, k4, k5, k6 = k
-    light = larger(effective_irradiance, ZERO)
-    dim, hot = log(light * _PER_STC_IRRADIANCE + TINY), temp_module - _STC_TEMPERATURE
+    light, hot = larger(effective_irradiance, ZERO), temp_module - _STC_TEMPERATURE
     efficiency = ONE + dim * (k1 + k2 * dim) + hot * (k3 + dim * (k4 + k5 * dim) + k6 * hot)
     return light * larger(efficiency, ZERO)
 

@@ -37,8 +37,8 @@ QUANTITIES = ("light", "added_light", "aim", "front_aim")
 over the front of `moments` and `sweep`. `aim` is the Wh a kWp before the system's losses, or
 `light` again where yield is not asked for. `front_aim` is what it would be without the rear."""
 LIGHT, ADDED_LIGHT, AIM, FRONT_AIM = range(len(QUANTITIES))
-_HELD = lanes("f4", "aim", "front_aim")
-"""A system's output at one sample, from its planes so far."""
+_HELD = lanes("f4", "aim", "front_aim", "dim")
+"""A system's output at one sample, from its planes so far; and the `dimness` of one's front."""
 _RUN = 8
 """Samples that go through each stage together. In one long chain, each step waits for the last."""
 _NO_TABLE = np.empty(0, np.float32)
@@ -192,17 +192,20 @@ def _add_run(
     """From one sky's LIT on one plane, to its `sums`. A system's last plane has its aim."""
     (lit, held, sums), share = arrays, system.shares[part]
     light_sum, aim_sum, last = load(sums, LIGHT), load(sums, AIM), part == len(system.shares) - 1
+    for number in range(len(run) if electric else 0):
+        store(held[number]["dim"], pv.dimness(load(lit[number]["entering"])))
     for number in range(len(run)):
         sample, found, own = run[number], lit[number], held[number]
         air, hours = (load(sample["temp_air"]), load(sample["wind_speed"])), load(sample["hours"])
         light, entering = load(found["light"]), load(found["entering"])
         kept = share * load(found["clean"])
-        aim = kept * (_power(system, air, light, entering) if electric else light)
+        aim = kept * (_power(system, air, light, entering, load(own["dim"])) if electric else light)
         if two_faced:
             front = _with_others(aim, own["front_aim"], part, system)
             light += load(found["rear_light"])
             entering += load(found["rear_entering"])
-            aim = kept * (_power(system, air, light, entering) if electric else light)
+            dim = pv.dimness(entering)
+            aim = kept * (_power(system, air, light, entering, dim) if electric else light)
             add_to(sums, hours * kept * (light - load(found["plain_light"])), ADDED_LIGHT)
             if last:
                 add_to(sums, hours * front, FRONT_AIM)
@@ -233,6 +236,8 @@ def _with_others(power: Vector, held: Floats, part: int, system: System) -> Vect
 
 
 @formula
-def _power(system: System, air: tuple[Vector, Vector], light: Vector, entering: Vector) -> Vector:
+def _power(
+    system: System, air: tuple[Vector, Vector], light: Vector, entering: Vector, dim: Vector
+) -> Vector:
     temperature = pv.faiman_temperature(light, air[0], air[1], system.mounting)
-    return pv.huld_power(entering, temperature, system.module)
+    return pv.huld_power(entering, dim, temperature, system.module)

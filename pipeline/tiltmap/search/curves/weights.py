@@ -1,6 +1,7 @@
 """Applies a sky model to samples, giving the `Terms` that serve every plane."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, cast
 
 import numba
@@ -20,6 +21,7 @@ WEIGHTS = lanes("f4", *Terms._fields)
 _BySky = Callable[[int, tuple[Any, ...]], Any]
 
 
+@cache
 def sky_number(sky: str) -> int:
     return list(SKIES).index(sky)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tiltmap.errors import InputError
 from tiltmap.search.compiling import kernel
-from tiltmap.search.samples import Batch, Doubles, Indices, Records
+from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Records
 from tiltmap.search.samples.batches import Block
 from tiltmap.search.vectors import Vector, load, store
 from tiltmap.settings.search import SearchSettings
@@ -46,12 +46,12 @@ class Premium:
     def __init__(self, block: Block, month: int, settings: SearchSettings) -> None:
         weights, clock = weights_of(settings)[month], clock_of(settings)
         # Where few hours have the least weight, taking it out would spare no samples.
-        self.least = np.float32(weights.min() * (np.median(weights) == weights.min()))
+        least = weights.min()
+        self.least = np.float32(least if (weights == least).mean() > 0.5 else 0)
         self._by_hour = tuple(map(single, (weights.astype(np.float32) - self.least).reshape(3, 8)))
-        latitudes, longitudes = block.places.latitudes, block.places.longitudes
+        self._places = block.places.sines
         # A clock is ahead of the sun by a part for the place, and a part for the step.
-        by_place = -longitudes * _HOURS_A_RADIAN * (not clock.solar)
-        self._places = np.stack([np.sin(latitudes), np.cos(latitudes), by_place], axis=1)
+        self._by_lon = np.float32(0 if clock.solar else -_HOURS_A_RADIAN)
         self._by_step = np.zeros(len(block.timeline))
         if not clock.solar:
             utc = pd.to_datetime(np.round(block.timeline["utc_days"] * 86400), unit="s")
@@ -65,16 +65,18 @@ class Premium:
 
     def weigh(self, batch: Batch) -> None:
         """Multiply the samples' hours by their premium, and drop the samples that have none."""
-        _weigh(batch.samples, batch.edges, self._places[batch.groups], self._by_step, self._by_hour)
+        clock = self._by_lon, self._by_step, self._by_hour
+        _weigh(batch.samples, batch.edges, self._places[batch.groups], *clock)
 
 
 @kernel
 def _weigh(
-    samples: Records, edges: Indices, places: Doubles, by_step: Doubles, by_hour: _Day
+    samples: Records, edges: Indices, places: Floats, by_lon: float, by_step: Doubles, by_hour: _Day
 ) -> None:
     first = kept = 0
     for group in range(len(edges) - 1):
-        sin, cos, by_place = load(places, group, 0), load(places, group, 1), load(places, group, 2)
+        sin, cos = load(places, group, 0), load(places, group, 1)
+        by_place = by_lon * load(places, group, 2)
         for at in range(first, edges[group + 1]):
             sample = samples[at]
             meridian = load(sample["up"]) * cos - load(sample["north"]) * sin

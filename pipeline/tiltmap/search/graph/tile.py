@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -167,4 +168,11 @@ class Tile(NamedTuple):
         return gather_year(months, groups, latitudes, calendar, self.plan.settings)
 
     def _places(self, cells: slice) -> Places:
-        return Places.of(self.latitudes, self.longitudes, cells)
+        axes = self.latitudes.tobytes(), self.longitudes.tobytes(), self.longitudes.shape
+        return _places(*axes, cells.start, cells.stop)
+
+
+@lru_cache(maxsize=4)
+def _places(lat: bytes, lon: bytes, shape: tuple[int, ...], *cells: int | None) -> Places:
+    """Kept, as each part of a tile's record asks for the same."""
+    return Places.of(np.frombuffer(lat).copy(), np.frombuffer(lon).reshape(shape), slice(*cells))

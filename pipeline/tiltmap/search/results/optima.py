@@ -72,13 +72,16 @@ def values_at(months: Sequence[np.ndarray], tilts: Doubles) -> Doubles:
     middle = np.clip((np.abs(known) + 0.5).astype(int), 1, TILTS - 2)
     at = (np.arange(tilts.shape[1])[:, None] * TILTS + middle) * LANES + np.arange(LANES)
     around = np.stack([at - LANES, at, at + LANES], axis=1)
-    # One sky of a strip is contiguous within its tile's curves, and so needs no copy.
-    found = np.array([[list(map(np.take, side, around)) for side in sides] for sides in months])
-    chosen = np.where(known[:, None] < 0, found[:, -1], found[:, 0])
-    before, value, after = np.moveaxis(chosen, 2, 0).astype(float)
+    # The parabola through three degrees, as the weight of each.
     offset = np.abs(known) - middle
-    between = value + offset * ((after - before) / 2 + offset * ((after + before) / 2 - value))
-    return np.asarray(np.maximum(between, 0.0))
+    weights = np.stack([offset * (offset - 1) / 2, 1 - offset**2, offset * (offset + 1) / 2], 1)
+    found = np.empty((len(months), *tilts.shape))
+    for sides, month in zip(months, found, strict=True):
+        # One sky of a strip is contiguous within its tile's curves, and so needs no copy.
+        near = np.array([list(map(np.take, side, around)) for side in sides])
+        chosen = np.where(known[:, None] < 0, near[-1], near[0]) if len(near) > 1 else near[0]
+        np.sum(chosen * weights, axis=1, out=month)
+    return np.maximum(found, 0.0, out=found)
 
 
 @kernel

@@ -68,13 +68,9 @@ class Year:
         self.light = self.aim = [sums.curves for sums in self.sums]
         if not self.sums[0].nodes.size:
             return
-        # Numba compiles again for another layout, and for arrays that a cluster made read-only.
-        self.light = self.aim = [
-            sums.curves + self.between_nodes(sums.nodes[ADDED_LIGHT])
-            if self.settings.bifacial
-            else np.require(sums.curves, None, ["C", "W"])
-            for sums in self.sums
-        ]
+        if self.settings.bifacial:
+            added = (self.between_nodes(sums.nodes[ADDED_LIGHT]) for sums in self.sums)
+            self.light = self.aim = list(map(np.add, self.light, added))
         if self.settings.pv:
             # The light is exact at every degree. Only the efficiency is interpolated.
             shares = (s.nodes[AIM] / np.maximum(s.nodes[LIGHT], 1e-30) for s in self.sums)
@@ -85,16 +81,20 @@ class Year:
         sums = [month.twins[name] for month in self.sums if name in month.twins]
         return replace(self, sums=sums) if sums else None
 
-    def between_nodes(self, nodes: np.ndarray, factors: Floats = _NO_FACTORS) -> Floats:
-        """From (..., node, lane) to (..., whole degree, lane), and times any `factors`."""
-        values, tilts = np.require(nodes, np.float32, ["C", "W"]), node_tilts(self.settings)
+    def between_nodes(self, nodes: np.ndarray, factors: Floats | None = None) -> Floats:
+        """From (side, sky, group, node, lane) to whole degrees, and times any `factors`."""
+        tilts = node_tilts(self.settings)
         if tilts == WHOLE_DEGREES:
-            return values * factors if factors.size else values
-        curves = np.empty((*values.shape[:-2], TILTS, LANES), np.float32)
-        _join_nodes(
-            spline(tilts, WHOLE_DEGREES).astype(np.float32), values.reshape(-1, len(tilts), LANES),
-            factors.reshape(-1, TILTS, LANES), curves.reshape(-1, TILTS, LANES),
-        )  # fmt: skip
+            return nodes.astype(np.float32) * (1 if factors is None else factors)
+        curves = np.empty((*nodes.shape[:-2], TILTS, LANES), np.float32)
+        matrix = spline(tilts, WHOLE_DEGREES).astype(np.float32)
+        # One sky of a strip is contiguous within its tile's curves, and so needs no copy.
+        for sky in np.ndindex(nodes.shape[:2]):
+            given = nodes[sky], _NO_FACTORS if factors is None else factors[sky]
+            # Numba compiles again for arrays that a cluster made read-only.
+            _join_nodes(
+                matrix, *(np.require(x, np.float32, ["C", "W"]) for x in given), curves[sky]
+            )
         return curves
 
     def total(self, months: list[np.ndarray]) -> Doubles:

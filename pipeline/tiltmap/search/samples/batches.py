@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -64,6 +65,10 @@ class Places:
         first, last = rows[0, 0], rows[-1, -1]
         centres = centres_at(latitudes, longitudes, rows, columns)
         return cls(*centres, rows - first, latitudes[first : last + 1])
+
+    @cached_property
+    def sines(self) -> Floats:
+        return with_sines(self.latitudes, self.longitudes)
 
     def flat(self, groups: slice) -> tuple[Doubles, Doubles]:
         return self.latitudes[groups].ravel(), self.longitudes[groups].ravel()
@@ -145,11 +150,10 @@ def _short_step_batches(block: Block, totals: Records) -> Iterator[Batch]:
     ghi = component = np.require(block.ghi, np.float32, ["C", "W"])
     if block.kind != NO_COMPONENT:
         component = np.require(block.component, np.float32, ["C", "W"])
-    places = with_sines(block.places.latitudes, block.places.longitudes)
     for batch in _empty_batches(block, 1, SHORT_STEP_BATCH):
         groups = batch.groups
         sample_short_steps(
-            ghi, component, block.kind, groups.start, block.timeline, places[groups],
+            ghi, component, block.kind, groups.start, block.timeline, block.places.sines[groups],
             batch.samples, batch.edges, totals[groups],
         )  # fmt: skip
         yield _with_surroundings(batch, block)

@@ -204,7 +204,8 @@ def _runs(steps: Steps, unit: str, lon: Floats) -> tuple[Index, Floats, Index]:
     else:
         ahead = round(float(lon.mean()) * 240) * SECOND if steps.length.max() < 23 else 0 * SECOND
         dates = (steps.middle + ahead).astype("datetime64[D]")
-    _, firsts, each = np.unique(dates, return_index=True, return_inverse=True)
+    begins = np.append(True, dates[1:] != dates[:-1])
+    firsts, each = np.flatnonzero(begins), begins.cumsum() - 1
     hours = steps.hours if unit == "M" else steps.hours / days_each(steps)
     return firsts, np.bincount(each, hours).astype(float), each
 
