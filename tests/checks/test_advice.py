@@ -193,7 +193,7 @@ NAMED = {
     ),
     "not running totals": (
         lambda: own(HOURS + HOUR, GHI), STATED | {"time_label": "end", "accumulated": True},
-        "drop --accumulated", {"accumulated": None},
+        "give --no-accumulated", {"accumulated": False},
     ),
     "instants of a day": (
         monthly, {"time_label": "instant"}, "--time-label start", {"time_label": "start"},

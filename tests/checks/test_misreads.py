@@ -121,7 +121,7 @@ def test_running_totals(name, step):
 def test_a_flux_that_was_taken_for_running_totals(year):
     rises = np.diff(year["ghi"].values, axis=0, prepend=0).clip(0)
     differenced = year[["ghi"]].copy(data={"ghi": rises})
-    assert "drop --accumulated" in refusal(differenced, differenced=True)
+    assert "give --no-accumulated" in refusal(differenced, differenced=True)
 
 
 def test_light_day_and_night(year):

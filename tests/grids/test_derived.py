@@ -4,10 +4,12 @@ import json
 import os
 import tracemalloc
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from dask.core import flatten
 
 import tiltmap
 from support import imitations
@@ -187,3 +189,41 @@ def test_memory_does_not_grow_with_the_square_of_the_files(tmp_path, read):
         minutes = hours(pd.Timestamp("2019-01-01") + pd.Timedelta(days=day), 1440, "min")
         save(grid(0, minutes, [10], [20], "SWGDN"), tmp_path / f"{day}.nc")
     assert peak(48) < 5 * peak(12)
+
+
+@pytest.mark.parametrize("form", ["file", "from_north", "memory", "dask", "totals"])
+def test_a_grids_reading_below_zero_is_dark_at_night_and_missing_by_day(form, tmp_path, read):
+    data, clean = ERA5.copy(deep=True), read(ERA5).ghi.values
+    night, noon = 24, 33
+    assert clean[night, 0, 1] == 0 < clean[noon, 0, 1]
+    data.ssrd[[night, noon], 0, 1] = -5 * 3600
+    if form == "totals":
+        day = (data.time - np.timedelta64(1, "s")).dt.floor("D").rename("day")
+        data.ssrd[:] = data.ssrd.groupby(day).cumsum().values
+    source = {
+        "file": lambda: save(data, tmp_path / "a.nc"),
+        "from_north": lambda: save(data.sortby("lat", ascending=False), tmp_path / "a.nc"),
+        "dask": data.chunk,
+    }.get(form, data.copy)()
+    clean[noon, 0, 1] = np.nan
+    found = read(source, accumulated=form == "totals").ghi.values
+    np.testing.assert_allclose(found, clean, atol=0.01)
+
+
+@pytest.mark.parametrize("saved", [True, False])
+def test_a_task_that_runs_again_takes_the_direct_light_away_once(saved, tmp_path, read):
+    """As on a cluster, where a task may be given the same chunks twice."""
+    data = ERA5.assign(fdir=ERA5.ssrd.copy(data=ERA5.ssrd.values * 0.75)).astype(np.float32)
+    diffuse = read(save(data, tmp_path / "a.nc") if saved else data).dhi.data
+    graph, (key,) = dict(diffuse.dask), flatten(diffuse.__dask_keys__())
+    chunks = {need: dask.get(graph, need) for need in graph[key].dependencies}
+    for _ in range(2):
+        np.testing.assert_allclose(graph[key](chunks), ERA5.ssrd / 4 / 3600, atol=0.01)
+
+
+def test_hours_on_dask_that_only_have_era5_land_s_grid_get_advice_that_works():
+    with pytest.raises(InputError, match=r"fall during the day.*--no-accumulated"):
+        tiltmap.optimize(tiltmap.open_radiation(ERA5.chunk())).compute()
+    result = tiltmap.optimize(tiltmap.open_radiation(ERA5.chunk(), accumulated=False)).compute()
+    by_month = imitations.monthly().ghi * 0.024
+    np.testing.assert_allclose(result.ghi, by_month.values, rtol=1e-4)

@@ -124,7 +124,7 @@ def test_below_zero_is_dark_at_night_and_missing_by_day(read):
 
 def test_values_that_fall_are_no_running_totals(tmp_path):
     (tmp_path / "a.csv").write_text(own(HOURS[:48], GHI[:48]))
-    with pytest.raises(tiltmap.InputError, match=r"not be totals.*drop --accumulated"):
+    with pytest.raises(tiltmap.InputError, match=r"not be totals.*give --no-accumulated"):
         tiltmap.open_radiation(tmp_path / "a.csv", accumulated=True, **STATED)
 
 

@@ -47,7 +47,7 @@ class ReadConventions:
     is_point: bool = False
     """Whether --at gave the position, or could."""
     differenced: bool = False
-    """Whether the user said that the values are running totals."""
+    """Whether the values are taken for running totals unseen: by an option, or by their grid."""
     scanned: bool = False
     """Whether a stamp is the start of a Meteosat scan, which reaches the cells later."""
     if_too_dark: str = ""

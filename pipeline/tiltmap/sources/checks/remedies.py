@@ -17,8 +17,10 @@ CHECK_VARIABLE = Note(
 )
 STAMPS_MISREAD = Note("stamps_misread", "The stamps are probably misread")
 NOT_RUNNING_TOTALS = Remedy(
-    Note("not_totals", "They may not be totals since midnight on this clock: drop --accumulated."),
-    ({"accumulated": None},),
+    Note(
+        "not_totals", "They may not be totals since midnight on this clock: give --no-accumulated."
+    ),
+    ({"accumulated": False},),
 )
 
 _UNITS_WITHIN_DAY = ("W/m2", "Wh/m2", "J/m2", "kJ/m2", "MJ/m2", "kWh/m2", "kW/m2", "J/cm2")

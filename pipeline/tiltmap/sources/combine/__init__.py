@@ -197,7 +197,7 @@ def _conventions(
         label=origin.label,
         utc_offset=None if clock is None or clock.zone or clock.solar else clock.offset,
         is_point=own.height is None and (own.lat[0], own.lon.flat[0]) == settings.at,
-        differenced=bool(settings.accumulated),
+        differenced=bool(settings.accumulated or (origin.running and is_dask(values_of(first)))),
         if_too_dark="" if within_day else provider.if_too_dark,
         files=files,
         lazy=lazy,
