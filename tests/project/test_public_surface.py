@@ -109,7 +109,7 @@ def test_a_kernel_compiles_once_where_the_package_cannot_be_written(tmp_path):
     (package / "search" / "samples" / "__pycache__").touch()
     code = (
         "import numpy as np; from tiltmap.search import samples as s;"
-        "from tiltmap.search.compiling import when_compiling; compiled = []\n"
+        "from tiltmap.compiling import when_compiling; compiled = []\n"
         "with when_compiling(lambda: compiled.append(1)):"
         " s.sum_groups(np.ones((2, s.LANES), 'f4'), np.array([0, 2]))\n"
         "print(len(compiled), s.__file__)"

@@ -11,8 +11,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from tiltmap import TiltmapWarning
-from tiltmap.search import compiling
+from tiltmap import TiltmapWarning, compiling
 
 
 @pytest.fixture
@@ -52,14 +51,15 @@ def test_a_full_cache_disk_is_named_and_survived(run, tmp_path, monkeypatch):
 
 
 def test_rewording_changes_a_results_identity_and_no_kernel(tmp_path):
-    package = Path(compiling.__file__).parents[1]
+    package = Path(compiling.__file__).parent
+    shutil.copy(compiling.__file__, tmp_path)
     for folder in ("search", "solar"):
         shutil.copytree(package / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__py*"))
 
     def digests_after_editing(name):
         with (tmp_path / name).open("a") as file:
             file.write("# An edit.\n")
-        copy = runpy.run_path(str(tmp_path / "search" / "compiling.py"))
+        copy = runpy.run_path(str(tmp_path / "compiling.py"))
         return copy["code_digest"](), copy["_kernel_digest"]()
 
     names = "search/__init__.py", "search/description.py", "solar/pv.py"
@@ -71,7 +71,7 @@ def test_rewording_changes_a_results_identity_and_no_kernel(tmp_path):
 def test_a_second_process_finds_the_kernel_of_yield_in_the_cache():
     program = """
 import tiltmap
-from tiltmap.search.compiling import when_compiling
+from tiltmap.compiling import when_compiling
 with when_compiling(lambda: print("compiled")):
     tiltmap.optimize(tiltmap.open_radiation(at=(33, 44)), pv=True, trackers=True).compute()
 """

@@ -1,6 +1,10 @@
 """Whole runs with a DEM: on a cluster, resumed, and from the command line."""
 
 import json
+import os
+import subprocess
+import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -97,3 +101,13 @@ def test_site_gives_the_loss_and_draws_the_skyline(cli, tmp_path, monkeypatch, t
     assert ran.status == 0, ran.err
     assert any(row.get("loss_terrain") for row in json.loads(ran.out)["rows"])
     assert "The skyline" in (tmp_path / "a.svg").read_text("utf-8")
+
+
+def test_a_damaged_cache_of_the_rays_ends_no_run(dem, tmp_path):
+    program = "import sys, tiltmap; print(tiltmap.open_radiation(dem=sys.argv[1]).horizon.values)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    run = partial(subprocess.check_output, [sys.executable, "-c", program, dem], env=environment)
+    expected = run()
+    (index,) = (tmp_path / "kernels").rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:100])
+    assert run() == expected

@@ -14,7 +14,7 @@ messages = Console(stderr=True, markup=False, highlight=False, emoji=False, soft
 
 def compile_notice() -> AbstractContextManager[None]:
     """Explain the wait of a first run as soon as it begins."""
-    from tiltmap.search.compiling import when_compiling
+    from tiltmap.compiling import when_compiling
 
     return when_compiling(lambda: messages.print("Compiling the search for this machine, once."))
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.samples import (
     LANES,
     Batch,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.faces import FRONT, REAR, shared_faces
 from tiltmap.search.curves.planes import Bearing, RoofPlanes, Tilts
 from tiltmap.search.curves.shine import (

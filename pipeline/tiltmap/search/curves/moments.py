@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.planes import TILTS, WHOLE_DEGREES, sun_toward, tilt_table, views_at
 from tiltmap.search.curves.weights import by_sky, sample_terms
 from tiltmap.search.samples import (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.planes import sun_toward
 from tiltmap.search.curves.weights import by_sky, sample_terms
 from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Record, Records

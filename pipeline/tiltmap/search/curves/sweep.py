@@ -7,7 +7,7 @@ it, to their own backs or to the next row, and notes the loss. All skies share t
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.planes import Bearing, Tilts, sun_toward, tilt_table, views_at
 from tiltmap.search.curves.weights import weigh
 from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Record, Records, lanes, records

@@ -7,8 +7,8 @@ again, so hours and months off the peak cost nothing.
 import numpy as np
 import pandas as pd
 
+from tiltmap.compiling import kernel
 from tiltmap.errors import InputError
-from tiltmap.search.compiling import kernel
 from tiltmap.search.samples import Batch, Doubles, Floats, Indices, Records
 from tiltmap.search.samples.batches import Block
 from tiltmap.search.vectors import Vector, load, store
@@ -71,7 +71,12 @@ class Premium:
 
 @kernel
 def _weigh(
-    samples: Records, edges: Indices, places: Floats, by_lon: float, by_step: Doubles, by_hour: _Day
+    samples: Records,
+    edges: Indices,
+    places: Floats,
+    by_lon: Values,
+    by_step: Doubles,
+    by_hour: _Day,
 ) -> None:
     first = kept = 0
     for group in range(len(edges) - 1):

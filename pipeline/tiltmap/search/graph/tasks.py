@@ -18,8 +18,8 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import DataNode, List, Task, TaskRef
 
+from tiltmap.compiling import code_digest
 from tiltmap.radiation import BLOCK_VALUES
-from tiltmap.search.compiling import code_digest
 from tiltmap.search.graph.months import by_cell
 from tiltmap.search.graph.ordering import barrier
 from tiltmap.search.graph.shelf import shelved, taken_down

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.planes import SCAN_DIRECTIONS, equator_azimuths, scan_tilts
 from tiltmap.search.results.periods import Answers
 from tiltmap.search.results.year import Year, spline

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.planes import TILTS
 from tiltmap.search.samples import Doubles, Floats, Records, lanes, records
 from tiltmap.search.vectors import LANES, Vector, filled, load, store

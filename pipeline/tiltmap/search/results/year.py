@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.curves.direct import ADDED_LIGHT, AIM, LIGHT
 from tiltmap.search.curves.month_sums import MonthSums
 from tiltmap.search.curves.planes import TILTS, WHOLE_DEGREES, Tilts, node_tilts
@@ -92,9 +92,8 @@ class Year:
         for sky in np.ndindex(nodes.shape[:2]):
             given = nodes[sky], _NO_FACTORS if factors is None else factors[sky]
             # Numba compiles again for arrays that a cluster made read-only.
-            _join_nodes(
-                matrix, *(np.require(x, np.float32, ["C", "W"]) for x in given), curves[sky]
-            )
+            values, times = (np.require(part, np.float32, ["C", "W"]) for part in given)
+            _join_nodes(matrix, values, times, curves[sky])
         return curves
 
     def total(self, months: list[np.ndarray]) -> Doubles:

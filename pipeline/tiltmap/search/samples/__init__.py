@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.vectors import LANES, Vector, load, prefetch, store
 from tiltmap.solar.formula import Values, formula, larger, smaller, where
 from tiltmap.solar.skies.terms import COS_87

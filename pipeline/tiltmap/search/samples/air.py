@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.samples import LANES, Batch, Floats, Indices, Records, load_cells
 from tiltmap.search.vectors import Vector, load, store
 from tiltmap.solar.day_shape import daily_warmth

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.samples import LANES, Batch, Doubles, Floats, Indices, Record, Records
 from tiltmap.search.samples.batches import Block
 from tiltmap.search.samples.timeline import Timeline, is_whole_days, mean_up_of_days

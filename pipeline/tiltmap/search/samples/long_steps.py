@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.samples import (
     LANES,
     Doubles,

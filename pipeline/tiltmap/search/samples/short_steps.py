@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltmap.search.compiling import kernel
+from tiltmap.compiling import kernel
 from tiltmap.search.samples import (
     NO_COMPONENT,
     Floats,

@@ -5,13 +5,14 @@ step. That makes the inner loop SIMD, and leaves no cell's result depending on i
 """
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from tiltmap.compiling import kernel
 from tiltmap.sources.terrain.formats import Heights
 
 EARTH_RADIUS = 6_371_000.0
@@ -40,15 +41,8 @@ _Line = tuple[int, int, int, int]
 """The row and column before a ray's crossing of a line of cells, and the step along that line."""
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # There is nowhere to keep the compiled code.
-        return numba.njit(**options)(function)
-
-
-@_compiled
+# Fast math would drop the zero that `_follow` adds.
+@partial(kernel, fastmath=False)
 def cast_rays(
     terrain: Heights,
     observers: Heights,

@@ -19,16 +19,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Sums may be reordered for SIMD. NaN keeps its meaning, as it marks missing values.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "fastmath": _FAST_MATH,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILED = re.compile(rb"@kernel|@formula|numba|\blanes\(")
 
 
-def kernel(function: _Function, variant: str = "") -> _Function:
+def kernel(function: _Function, variant: str = "", *, fastmath: bool = True) -> _Function:
     """Compile `function` at its first call. `variant` tells closures of one function apart.
 
     Call a kernel with one set of types only. Numba numbers a function's cache files without a lock,
@@ -40,10 +35,11 @@ def kernel(function: _Function, variant: str = "") -> _Function:
     # Numba names a cache file after the function, and notices edits to that function's file only.
     mark = f"_{variant}{_kernel_digest()}{_processor_digest()}"
     function.__qualname__ += mark
-    compiled = uncached = numba.njit(**_OPTIONS)(function)
+    options: dict[str, Any] = _OPTIONS | {"fastmath": fastmath and _FAST_MATH}
+    compiled = uncached = numba.njit(**options)(function)
     # Numba raises this where neither the package's folder nor the user's cache can be written.
     with suppress(RuntimeError):
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **options)(function)
 
     @wraps(function)
     def run(*arguments: Any) -> Any:
@@ -116,9 +112,9 @@ def _kernel_digest() -> str:
 
 
 def _sources() -> list[bytes]:
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parent
     files = sorted([*package.glob("solar/**/*.py"), *package.glob("search/**/*.py")])
-    return [file.read_bytes() for file in files]
+    return [file.read_bytes() for file in (Path(__file__), *files)]
 
 
 def _digest(sources: Iterable[bytes]) -> str:
