@@ -1,12 +1,19 @@
 """Large reads that go past the NetCDF library give what it would."""
 
+import os
+from unittest.mock import patch
+
 import netCDF4
 import numpy as np
 import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tiltmap import InputError
 from tiltmap.settings.reading import ReadSettings
 from tiltmap.sources.files import File
+from tiltmap.sources.formats import hdf5
 from tiltmap.sources.formats.hdf5 import read_directly
 from tiltmap.sources.formats.netcdf import NETCDF_LOCK, open_netcdf
 
@@ -61,6 +68,28 @@ def test_usual_layouts_are_read_directly(tmp_path, dtype, layout, steps):
 def test_any_layout_and_box_give_the_librarys_values(tmp_path, how, box):
     file = saved(tmp_path / "a.nc", **PACKED | how)
     np.testing.assert_array_equal(ours(file, box), the_librarys(file, box))
+
+
+@given(
+    st.data(), st.lists(st.integers(1, 7), min_size=3, max_size=4), st.sampled_from(["f4", "i2"])
+)
+def test_any_box_of_plain_maps_is_read_directly(tmp_path_factory, data, shape, dtype):
+    values = np.arange(np.prod(shape)).astype(dtype).reshape(shape)
+    xr.DataArray(values, name="v").to_netcdf(path := tmp_path_factory.mktemp("plain") / "a.nc")
+    ends = (data.draw(st.sets(st.integers(0, size), min_size=2, max_size=2)) for size in shape)
+    box = tuple(slice(*sorted(pair)) for pair in ends)
+    with patch.object(hdf5, "_CACHED_VALUES", 50):
+        direct = read_directly(File.at(path), "/v", box, NETCDF_LOCK)
+    np.testing.assert_array_equal(direct, values[box], strict=True)
+
+
+def test_plain_maps_that_are_cut_short_while_they_are_read_are_refused(tmp_path):
+    file, box = saved(path := tmp_path / "a.nc"), np.s_[0:7, 0:200, 0:500]
+    variable = open_netcdf(file, ReadSettings())[0]["v"]
+    np.testing.assert_array_equal(variable[box], the_librarys(file, box))
+    os.truncate(path, path.stat().st_size // 2)
+    with patch.object(File, "found", lambda self: self), pytest.raises(InputError, match=r"a\.nc"):
+        variable[box].load()
 
 
 def test_a_damaged_chunk_is_refused(tmp_path):

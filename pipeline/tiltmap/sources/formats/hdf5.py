@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
+from io import FileIO
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -21,6 +22,9 @@ from tiltmap.sources.files import File, explained
 _SHUFFLE_AND_DEFLATE = (h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE)
 _FEWEST_IN_A_CHUNK = 50_000
 """Values. Over smaller chunks, Python's loop loses to the library's."""
+_MOST_SURPLUS = 8
+"""How many times wider than a box the rows may be that are read for it."""
+_CACHED_VALUES = 250_000
 
 
 class _Layout(NamedTuple):
@@ -43,6 +47,9 @@ def read_directly(file: File, name: str, box: tuple[slice, ...], lock: Any) -> N
         start = layout.offset + box[0].start * math.prod(shape[1:]) * layout.dtype.itemsize
         with explained(file.name, ValueError), file.plain_path() as path:
             return np.fromfile(path, layout.dtype, math.prod(shape), offset=start).reshape(shape)
+    if layout.offset and len(box) > 2 and layout.shape[-1] <= _MOST_SURPLUS * shape[-1]:
+        with explained(file.name), file.plain_path() as path, FileIO(path) as source:
+            return _by_rows(source, layout.offset, layout, box)
     if not (sizes := layout.chunks) or any(
         side.start % n for side, n in zip(box, sizes, strict=True)
     ):
@@ -61,6 +68,29 @@ def read_directly(file: File, name: str, box: tuple[slice, ...], lock: Any) -> N
             _decompress(content, sizes, values[tuple(map(slice, firsts, firsts + sizes))])
         return values
     return None
+
+
+def _by_rows(
+    source: FileIO, offset: int, layout: _Layout, box: tuple[slice, ...]
+) -> NDArray[Any] | None:
+    """One read for each map. A memory map would end the process if the file were cut short."""
+    *leading, rows, columns = (range(side.start, side.stop) for side in box)
+    corners = np.ravel_multi_index(np.ix_(*leading, rows[:1], [0]), layout.shape)
+    starts = iter((offset + corners.ravel() * layout.dtype.itemsize).tolist())
+    values, width = (
+        np.empty((corners.size, len(rows), len(columns)), layout.dtype),
+        layout.shape[-1],
+    )
+    at_once = max(_CACHED_VALUES // (len(rows) * width), 1)
+    for part in np.split(values, range(at_once, len(values), at_once)):
+        wide = part if len(columns) == width else np.empty((*part.shape[:2], width), layout.dtype)
+        for room in wide:
+            source.seek(next(starts))
+            if source.readinto(room) != room.nbytes:
+                return None
+        if wide is not part:
+            part[:] = wide[..., box[-1]]
+    return values.reshape(*corners.shape[:-2], *values.shape[1:])
 
 
 def _decompress(content: bytes, sizes: tuple[int, ...], target: NDArray[Any]) -> None:
