@@ -46,9 +46,9 @@ def the_librarys(file, box):
 
 @pytest.mark.parametrize("dtype", ["f4", "f8", "i2", "u1"])
 @pytest.mark.parametrize("layout", [{}, PACKED])
-@pytest.mark.parametrize("steps", [slice(0, 7), slice(2, 7)])
-def test_usual_layouts_are_read_directly(tmp_path, dtype, layout, steps):
-    file, box = saved(tmp_path / "a.nc", dtype, **layout), (steps, *WHOLE[1:])
+@pytest.mark.parametrize("box", [WHOLE, np.s_[2:7, 0:300, 0:500], np.s_[1:6, 3:299, 7:500]])
+def test_usual_layouts_are_read_directly(tmp_path, dtype, layout, box):
+    file = saved(tmp_path / "a.nc", dtype, **layout)
     direct = read_directly(file, "/v", box, NETCDF_LOCK)
     np.testing.assert_array_equal(direct, the_librarys(file, box), strict=True)
 

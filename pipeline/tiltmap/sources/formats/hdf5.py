@@ -50,11 +50,10 @@ def read_directly(file: File, name: str, box: tuple[slice, ...], lock: Any) -> N
     if layout.offset and len(box) > 2 and layout.shape[-1] <= _MOST_SURPLUS * shape[-1]:
         with explained(file.name), file.plain_path() as path, FileIO(path) as source:
             return _by_rows(source, layout.offset, layout, box)
-    if not (sizes := layout.chunks) or any(
-        side.start % n for side, n in zip(box, sizes, strict=True)
-    ):
+    if not (sizes := layout.chunks):
         return None
-    corners = list(product(*(range(s.start, s.stop, n) for s, n in zip(box, sizes, strict=True))))
+    along = (range(s.start - s.start % n, s.stop, n) for s, n in zip(box, sizes, strict=True))
+    corners = list(product(*along))
     if len(corners) * math.prod(sizes) > 2 * math.prod(shape):
         return None  # All the chunks are held at once, so they must not be much more than the box.
     with suppress(OSError, RuntimeError, ValueError, isal_zlib.error):  # type: ignore[arg-type]
@@ -65,7 +64,8 @@ def read_directly(file: File, name: str, box: tuple[slice, ...], lock: Any) -> N
         values = np.empty(shape, layout.dtype)
         for corner, (_, content) in zip(corners, packed, strict=True):
             firsts = np.subtract(corner, [side.start for side in box])
-            _decompress(content, sizes, values[tuple(map(slice, firsts, firsts + sizes))])
+            target = values[tuple(map(slice, firsts.clip(0), firsts + sizes))]
+            _decompress(content, sizes, (-firsts).clip(0), target)
         return values
     return None
 
@@ -93,12 +93,14 @@ def _by_rows(
     return values.reshape(*corners.shape[:-2], *values.shape[1:])
 
 
-def _decompress(content: bytes, sizes: tuple[int, ...], target: NDArray[Any]) -> None:
+def _decompress(
+    content: bytes, sizes: tuple[int, ...], skipped: NDArray[Any], target: NDArray[Any]
+) -> None:
     """A chunk holds all the first bytes of its values, then all the second, and so on."""
     raw = isal_zlib.decompress(content, bufsize=math.prod(sizes) * target.itemsize)
     by_byte = target[..., None].view(np.uint8)
     for place, plane in enumerate(np.frombuffer(raw, np.uint8).reshape(target.itemsize, *sizes)):
-        by_byte[..., place] = plane[tuple(map(slice, target.shape))]
+        by_byte[..., place] = plane[tuple(map(slice, skipped, skipped + target.shape))]
 
 
 @lru_cache(maxsize=64)
