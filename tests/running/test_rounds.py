@@ -1,6 +1,8 @@
 """A long record of compressed maps goes through temporary disk a round at a time."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -29,7 +31,7 @@ def four_tiles(monkeypatch, tmp_path):
     monkeypatch.setattr(tasks, "ROUND_STEPS", 85)
 
 
-def daily_maps(folder, years, dim=1):
+def daily_maps(folder, years, dim=1, depth=1):
     days = pd.date_range("2011-01-01", f"{2010 + years}-12-31")
     season = 215 - 90 * np.cos(2 * np.pi * (days.day_of_year.values + 10) / 365)
     weather = np.random.default_rng(0).uniform(0.7, 1.1, (len(days), SIDE, SIDE))
@@ -37,7 +39,7 @@ def daily_maps(folder, years, dim=1):
     axis = np.arange(SIDE) / 10
     data = grid(season[:, None, None] * weather, days, 33 + axis, 44 + axis)
     path = folder / f"{years}.nc"
-    data.to_netcdf(path, encoding={"ghi": {"zlib": True, "chunksizes": (1, SIDE, SIDE)}})
+    data.to_netcdf(path, encoding={"ghi": {"zlib": True, "chunksizes": (depth, SIDE, SIDE)}})
     radiation = tiltmap.open_radiation(path)
     assert staging.is_staged(radiation["ghi"].data)
     # An input as small as this is read whole when it is opened.
@@ -77,6 +79,23 @@ def test_six_years_take_the_disk_of_two(tmp_path, monkeypatch):
         peaks.append((max(staged), max(shelved)))
     assert peaks[1] == pytest.approx(peaks[0], rel=0.1)
     assert peaks[1][0] < 183
+
+
+@pytest.mark.parametrize("on_workers", [False, True])
+def test_chunks_that_outlast_a_round_are_unpacked_once_and_then_dropped(
+    on_workers, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(chunks, "_SLAB_VALUES", SIDE * SIDE)
+    radiation = daily_maps(tmp_path, 7, depth=853)
+    expected = search(radiation.compute()).compute()
+    staging.release(radiation.sizes["time"])
+    with patch.object(staging, "_stored", wraps=staging._stored) as unpacked:
+        with two_workers(tmp_path) if on_workers else nullcontext():
+            xr.testing.assert_equal(search(radiation).compute(), expected)
+            kept = [path.name for path in (tmp_path / "workers").rglob("*-deep")]
+        kept += [slab for stage in staging._stages for slab in getattr(stage, "_starts", ())]
+    assert unpacked.call_count == 3
+    assert {"852-0-0-deep", "1705-0-0-deep"}.isdisjoint(kept)
 
 
 def test_rounds_change_no_digit(tmp_path):

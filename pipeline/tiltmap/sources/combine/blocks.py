@@ -14,7 +14,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tiltmap.sources.chunks import Chunks, edges_of, needs_staging, whole_blocks
-from tiltmap.sources.combine.staging import STAGED, stage_for
+from tiltmap.sources.combine.staging import STAGED, slab_name, stage_for
 from tiltmap.sources.lazy import NO_VALUES, deferred, is_dask
 
 Slices = tuple[slice, ...]
@@ -68,7 +68,7 @@ def _read_staged(
         return [whole[_inside(_common(slab, chunks.at(i)), slab)] for i in chunks.meeting(slab)]
 
     def keep(slab: Slices, wait: bool) -> bool:
-        return stage.keep(_name(slab), _bytes(slab), partial(parts_of, slab), wait)
+        return stage.keep(slab_name(slab), _bytes(slab), partial(parts_of, slab), wait)
 
     # Readers that need the same slabs each take those that are free, and only then wait.
     for slab in [slab for slab in needed if not keep(slab, wait=False)]:
@@ -78,7 +78,7 @@ def _read_staged(
         part = _common(slab, box)
         target = chunk[_inside(part, box)]
         room = target if target.flags.c_contiguous else np.empty_like(target)
-        if not stage.fill(_name(slab), chunks.meeting(slab).index(index), room):
+        if not stage.fill(slab_name(slab), chunks.meeting(slab).index(index), room):
             target[:] = values[part].values
         elif room is not target:
             target[:] = room
@@ -101,7 +101,3 @@ def _shape(box: Slices) -> tuple[int, ...]:
 
 def _bytes(box: Slices) -> int:
     return 4 * math.prod(_shape(box))
-
-
-def _name(box: Slices) -> str:
-    return "-".join(str(part.start) for part in box)

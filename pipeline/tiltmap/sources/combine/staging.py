@@ -4,6 +4,7 @@ A slab is stored as where each part starts, then the parts. A part has a byte fo
 whether its map is lit, then the lit maps. That leaves out a quarter of an hourly record.
 """
 
+import math
 import os
 import shutil
 import sys
@@ -15,7 +16,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedRandom
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -33,7 +34,20 @@ STAGED = "staged-"
 _DISK_KEPT_FREE = 0.1
 _ARRAYS_STAGED = 5
 _LOCK_FILES = 64
+_DEEP, _DEEP_STEPS = "-deep", 744
+"""A slab of more steps outlasts a round, and is kept until its own last step is passed."""
 _START = np.dtype(np.int64)
+
+
+def slab_name(box: tuple[slice, ...]) -> str:
+    steps, rows, columns = box
+    if steps.stop - steps.start > _DEEP_STEPS:
+        return f"{steps.stop - 1}-{rows.start}-{columns.start}{_DEEP}"
+    return f"{steps.start}-{rows.start}-{columns.start}"
+
+
+def _step_of(slab: str) -> int:
+    return int(slab.partition("-")[0])
 
 
 class Stage(Protocol):
@@ -47,16 +61,17 @@ class Stage(Protocol):
         """Read a slab's part of that number into `values`, or tell that it is not staged."""
 
     def release(self, step: int) -> None:
-        """Give up at least the slabs that begin before a step, as their names tell."""
+        """Give up at least the slabs whose `slab_name` begins with an earlier step."""
 
 
 class _OwnStage:
-    """One process's, in a nameless file, which the system removes however the process ends."""
+    """One process's, in nameless files, which the system removes however the process ends."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._starts: dict[str, int] = {}
+        self._files: dict[int, BufferedRandom] = defaultdict(tempfile.TemporaryFile)
+        """By the step until which they are kept."""
+        weakref.finalize(self, _close_before, self._files, math.inf)
+        self._starts: dict[str, tuple[BufferedRandom, int]] = {}
         self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
         self._lock = threading.Lock()
 
@@ -69,9 +84,10 @@ class _OwnStage:
             if slab not in self._starts and _has_room(tempfile.gettempdir(), size):
                 content = _stored(parts())
                 with self._lock:
-                    start = self._file.seek(0, os.SEEK_END)
-                    self._file.writelines(content)
-                    self._starts[slab] = start
+                    file = self._files[_step_of(slab) if slab.endswith(_DEEP) else -1]
+                    start = file.seek(0, os.SEEK_END)
+                    file.writelines(content)
+                    self._starts[slab] = file, start
         finally:
             turn.release()
         return True
@@ -80,12 +96,17 @@ class _OwnStage:
         with self._lock:
             if slab not in self._starts:
                 return False
-            return _read_part(self._file, self._starts[slab], part, values)
+            return _read_part(*self._starts[slab], part, values)
 
     def release(self, step: int) -> None:
         with self._lock:
-            self._file.truncate(0)
-            self._starts.clear()
+            _close_before(self._files, step)
+            self._starts = {slab: at for slab, at in self._starts.items() if not at[0].closed}
+
+
+def _close_before(files: dict[int, BufferedRandom], step: float) -> None:
+    for until in [until for until in files if until < step]:
+        files.pop(until).close()
 
 
 class _WorkersStage:
@@ -128,7 +149,7 @@ class _WorkersStage:
 
     def release(self, step: int) -> None:
         for path in self._folder.glob("*"):  # Which is empty if the worker has gone.
-            if int(path.name.partition("-")[0]) < step and not path.suffix:
+            if _step_of(path.name) < step and not path.suffix:
                 path.unlink(missing_ok=True)
 
     def _find(self, slab: str) -> Path | None:
