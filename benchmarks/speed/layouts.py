@@ -8,17 +8,23 @@ import xarray as xr
 
 import tiltmap
 from benchmarks.speed.measure import Row, race, require_agreement, solve
-from benchmarks.speed.weather import SIDE, hourly_weather, save_era5
+from benchmarks.speed.weather import SIDE, WIDE, hourly_weather, save_era5
 
 
 def measure(folder: Path) -> list[Row]:
     rows = []
     weather = hourly_weather(2019)
     plain = save_era5(weather, folder / "plain.nc")
-    expected, a_map = solve(plain), (1, SIDE, SIDE)
+    wide = hourly_weather(2019, *WIDE)
+    expected = {SIDE: solve(plain), WIDE[0]: solve(save_era5(wide, folder / "wide.nc"))}
+    a_map = (1, SIDE, SIDE)
     layouts = {
         "chunked by map": [save_era5(weather, folder / "maps.nc", a_map)],
         "chunked by series": [save_era5(weather, folder / "series.nc", (8760, 8, 8))],
+        # These are the NetCDF library's own chunks for that shape.
+        "of three times the cells, in chunks of four months": [
+            save_era5(wide, folder / "deep.nc", (2920, 30, 42))
+        ],
         "as 365 daily files": [
             save_era5(
                 weather.isel(time=slice(24 * day, 24 * day + 24)), folder / f"d{day:03}.nc", a_map
@@ -28,7 +34,7 @@ def measure(folder: Path) -> list[Row]:
     }
     for layout, files in layouts.items():
         (ours, reading), (result, _) = race(partial(solve, files), partial(_read, files), repeats=3)
-        require_agreement(result["poa"], expected["poa"], 0, layout)
+        require_agreement(result["poa"], expected[result.sizes["lat"]]["poa"], 0, layout)
         tasks = len(tiltmap.optimize(tiltmap.open_radiation(files)).__dask_graph__())
         rows.append(
             Row(

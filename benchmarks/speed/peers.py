@@ -1,4 +1,4 @@
-"""Against atlite and pvlib, on one year of hours over 61 × 61 cells."""
+"""Against atlite and pvlib, on one year of hours over 61 × 61 cells, and over more."""
 
 import time
 from functools import partial
@@ -10,31 +10,18 @@ import pandas as pd
 import pvlib
 import xarray as xr
 
-from benchmarks.speed.measure import QUICK_REPEATS, Row, race, require_agreement, solve
-from benchmarks.speed.weather import SIDE, hourly_weather, save_cutout
+from benchmarks.speed.measure import QUICK_REPEATS, REPEATS, Row, race, require_agreement, solve
+from benchmarks.speed.weather import SIDE, WIDE, hourly_weather, save_cutout
 
 FIXED_TILT = 30
 PVLIB_MODELS = {"cloudy": "isotropic", "semi_cloudy": "klucher", "all_sky": "perez"}
 
 
 def measure(folder: Path) -> list[Row]:
-    rows = []
     weather = hourly_weather(2019)
-    path = save_cutout(weather, folder / "cutout.nc")
-    # atlite gets the better of its default chunks and larger ones.
-    peers = [partial(_atlite_mean, path, hours) for hours in (100, 730)]
-    (ours, *theirs), (result, mean, _) = race(partial(solve, path), *peers, repeats=QUICK_REPEATS)
-    fixed = solve(path, sky="cloudy", min_tilt=FIXED_TILT, max_tilt=FIXED_TILT)["poa_annual"][0]
-    gap = require_agreement(fixed, mean * 0.024, 0.005, "atlite")
-    rows.append(
-        Row(
-            "Every tilt, month and sky, against atlite's one fixed tilt",
-            f"{ours / min(theirs):.3f} × its time",
-            "0.3 ×",
-            ours <= 0.3 * min(theirs),
-            f"{ours:.2f} s and {min(theirs):.2f} s; energy at {FIXED_TILT}° within {gap:.2%}",
-        )
-    )
+    work = "Every tilt, month and sky, against atlite's one fixed tilt"
+    row, ours, result = _atlite_row(work, save_cutout(weather, folder / "cutout.nc"), QUICK_REPEATS)
+    rows = [row]
     seconds, gap = _pvlib_row(weather.isel(lat=SIDE // 2), result.isel(lat=SIDE // 2))
     rows.append(
         Row(
@@ -46,7 +33,20 @@ def measure(folder: Path) -> list[Row]:
             f" energy within {gap:.2%}",
         )
     )
-    return rows
+    wide = save_cutout(hourly_weather(2019, *WIDE), folder / "wide.nc")
+    return [*rows, _atlite_row("Three times the cells, against atlite", wide, REPEATS)[0]]
+
+
+def _atlite_row(work: str, path: Path, repeats: int) -> tuple[Row, float, xr.Dataset]:
+    """With our time and result."""
+    # atlite gets the better of its default chunks and larger ones.
+    peers = [partial(_atlite_mean, path, hours) for hours in (100, 730)]
+    (ours, *theirs), (result, mean, _) = race(partial(solve, path), *peers, repeats=repeats)
+    fixed = solve(path, sky="cloudy", min_tilt=FIXED_TILT, max_tilt=FIXED_TILT)["poa_annual"][0]
+    gap = require_agreement(fixed, mean * 0.024, 0.005, "atlite")
+    detail = f"{ours:.2f} s and {min(theirs):.2f} s; energy at {FIXED_TILT}° within {gap:.2%}"
+    ratio = ours / min(theirs)
+    return Row(work, f"{ratio:.3f} × its time", "0.3 ×", ratio <= 0.3, detail), ours, result
 
 
 def _atlite_mean(path: Path, hours_a_chunk: int) -> np.ndarray:

@@ -12,6 +12,8 @@ from tiltmap.solar.sun import daily_mean_cos_zenith, ephemeris, sun_direction
 
 SEED = 2026
 SIDE = 61
+WIDE = 90, 125
+"""Three times the cells, which no longer go in one tile."""
 WATTS = {"units": "W m**-2"}
 
 
