@@ -345,4 +345,5 @@ def test_a_tile_keeps_only_the_maps_that_have_values(tmp_path):
     assert store.missing() == []
     xr.testing.assert_equal(store.backing(result), result)
     (file,) = tmp_path.rglob("c.*")
-    assert file.stat().st_size == pytest.approx(4 * values[0, 0].nbytes, abs=20)
+    assert tiles._opened(file.parent).shape == (4, 40, 50)
+    assert file.stat().st_size < 4 * values[0, 0].nbytes / 2

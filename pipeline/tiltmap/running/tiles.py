@@ -17,7 +17,7 @@ import xarray as xr
 import zarr
 from dask.base import tokenize
 from numpy.typing import NDArray
-from zarr.codecs import Crc32cCodec
+from zarr.codecs import BloscCodec, Crc32cCodec
 
 from tiltmap.notes import notes_in, with_notes
 from tiltmap.running.disk import flush, writing_to
@@ -31,6 +31,8 @@ IN_MEMORY_BYTES = 256_000_000
 SERIES = "series"
 """The folder, among the stores of results, for those of series."""
 _MAPS_A_CHUNK = 24
+_CODECS = BloscCodec(cname="lz4", shuffle="shuffle"), Crc32cCodec()
+"""LZ4 halves the disk for about as much time as it spares in writing."""
 
 
 class PackedTile(NamedTuple):
@@ -111,7 +113,7 @@ class TileStore:
                     data=packed.maps,
                     chunks=(min(_MAPS_A_CHUNK, len(packed.kept) or 1), *packed.maps.shape[1:]),
                     chunk_key_encoding={"name": "default", "separator": "."},
-                    compressors=Crc32cCodec(),
+                    compressors=_CODECS,
                     attributes={"kept": packed.kept},
                     config={"write_empty_chunks": True},
                 )
