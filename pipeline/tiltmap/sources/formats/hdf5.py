@@ -77,10 +77,8 @@ def _by_rows(
     *leading, rows, columns = (range(side.start, side.stop) for side in box)
     corners = np.ravel_multi_index(np.ix_(*leading, rows[:1], [0]), layout.shape)
     starts = iter((offset + corners.ravel() * layout.dtype.itemsize).tolist())
-    values, width = (
-        np.empty((corners.size, len(rows), len(columns)), layout.dtype),
-        layout.shape[-1],
-    )
+    width = layout.shape[-1]
+    values = np.empty((corners.size, len(rows), len(columns)), layout.dtype)
     at_once = max(_CACHED_VALUES // (len(rows) * width), 1)
     for part in np.split(values, range(at_once, len(values), at_once)):
         wide = part if len(columns) == width else np.empty((*part.shape[:2], width), layout.dtype)
