@@ -111,9 +111,15 @@ def sunlit_part(hour_angle: Values, half_width: Values, sunset: Values) -> tuple
 @formula
 def daily_mean_cos_zenith(latitude: Values, declination: Values) -> Values:
     """The 24-hour mean of max(cos θz, 0). Times `dni_extra`, it is the extraterrestrial flux."""
+    return _day(latitude, declination)[3]
+
+
+@formula
+def _day(latitude: Values, declination: Values) -> tuple[Values, Values, Values, Values]:
+    """The level, swing and sunset of `mean_of_day`, then that mean."""
     sunset = sunset_hour_angle(latitude, declination)
     level, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
-    return mean_of_day(level, swing, sunset, np.sin(sunset))
+    return level, swing, sunset, mean_of_day(level, swing, sunset, np.sin(sunset))
 
 
 @formula
@@ -125,9 +131,7 @@ def mean_of_day(level: Values, swing: Values, sunset: Values, sin_sunset: Values
 @formula
 def mean_cos_zenith(latitude: Values, declination: Values, start: Values, end: Values) -> Values:
     """The mean of max(cos θz, 0) between two hour angles, which may be days apart."""
-    sunset = sunset_hour_angle(latitude, declination)
-    level, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
-    day = level, swing, sunset, mean_of_day(level, swing, sunset, np.sin(sunset))
+    day = _day(latitude, declination)
     return (_cos_zenith_integral(day, end) - _cos_zenith_integral(day, start)) / (end - start)
 
 
