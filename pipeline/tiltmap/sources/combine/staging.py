@@ -35,7 +35,7 @@ _DISK_KEPT_FREE = 0.1
 _ARRAYS_STAGED = 5
 _LOCK_FILES = 64
 _DEEP, _DEEP_STEPS = "-deep", 744
-"""A slab of more steps outlasts a round, and is kept until its own last step is passed."""
+"""A slab of more steps may outlast a round, and is kept until its own last step is passed."""
 _START = np.dtype(np.int64)
 
 
